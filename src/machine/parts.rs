@@ -1,0 +1,148 @@
+//! What a machine is made of. The evaluator and the lowering both start from here.
+//!
+//! Every quantifier and `\mu` in a machine has a [plan](super::plan): where the specification left
+//! a bound variable infinite, a membership of [`ExprKind::Within`](crate::zcore::ExprKind) has been
+//! added and recorded as a bound. So has each variable of a comprehension that its result does not
+//! determine. A comprehension or lambda may still be infinite; it can be asked about members, and
+//! a stage that would have to list them refuses.
+
+use std::sync::Arc;
+
+use crate::{
+    source::Span,
+    temporal::{Formula, OperationIndex, Strength},
+    zcore::{Expr, Name, Pred, Shape, Spec, Variable},
+};
+
+/// What the global names mean. This is all that a closed expression needs.
+#[derive(Clone, Debug)]
+pub struct Globals {
+    pub spec: Arc<Spec>,
+    /// By `GivenId`; each at least 1.
+    pub given_sizes: Vec<u32>,
+    /// By `ConstantId`.
+    pub meanings: Vec<Meaning>,
+    /// What the loose constants must satisfy. Some may mention none, and be simply true or false.
+    pub axioms: Vec<Pred>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Meaning {
+    /// Nothing that matters depends on it.
+    Unused,
+    /// It equals this closed expression, which may mention other constants. If `recursive`, the
+    /// expression is a function that leads back to this constant: a lambda, a comprehension, or an
+    /// override of them, to be unfolded on demand.
+    Defined { value: Expr, recursive: bool },
+    /// It takes each value of the shape that satisfies the axioms.
+    Loose(Shape),
+}
+
+#[derive(Clone, Debug)]
+pub struct Machine {
+    pub globals: Globals,
+    pub state_name: Name,
+    pub state: Vec<Slot>,
+    /// The conjuncts of the state schema. Every branch establishes them for the primed state, so
+    /// they hold in each reachable state, and are not repeated in entry guards.
+    pub constraint: Vec<Pred>,
+    /// Gives the primed state from no state, however the specification wrote it.
+    pub init: Operation,
+    pub operations: Vec<Operation>,
+    /// Schemas that look like operations and were left out.
+    pub building_blocks: Vec<Name>,
+    /// A state that fails this is checked but not left. It is a bound reached, not a deadlock.
+    pub scope: Option<Pred>,
+    /// Without `deadlock_free` and `within_bounds`, which every engine supplies itself.
+    pub properties: Vec<Property>,
+    pub fairness: Vec<(OperationIndex, Strength)>,
+    pub bounds: Vec<Bound>,
+}
+
+/// A variable with the values that it may take.
+#[derive(Clone, Debug)]
+pub struct Slot {
+    pub variable: Variable,
+    pub shape: Shape,
+    /// Whether the specification may allow values outside the shape. If not, no step is ever cut
+    /// off for this variable: a value outside the shape fails a guard too.
+    pub assumed: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Operation {
+    pub name: Name,
+    pub span: Span,
+    /// The components that are neither state nor outputs, with or without `?`.
+    pub inputs: Vec<Slot>,
+    pub outputs: Vec<Slot>,
+    /// The operation is their disjunction.
+    pub branches: Vec<Branch>,
+}
+
+/// An extended guarded command.
+///
+/// Take any values within their shapes for the inputs, the `hidden` variables, and those primed
+/// variables and outputs that have no assignment. Work out the assignments in order, exactly. If
+/// all are defined and both guards hold, then there is a step, provided that each assigned primed
+/// variable and output lies within its shape. Where one does not, the step is *cut off*.
+/// An operation is *enabled* where it has a step or one is cut off.
+#[derive(Clone, Debug)]
+pub struct Branch {
+    /// Existentially quantified variables that no equation defines.
+    pub hidden: Vec<Slot>,
+    /// Conjuncts over the state, the inputs and the constants alone.
+    pub entry: Vec<Pred>,
+    pub assignments: Vec<Assignment>,
+    pub exit: Vec<Pred>,
+}
+
+/// The target is a primed variable, an output, or an intermediate value, which has no bound.
+#[derive(Clone, Debug)]
+pub struct Assignment {
+    pub target: Variable,
+    pub value: Expr,
+}
+
+#[derive(Clone, Debug)]
+pub struct Property {
+    pub name: String,
+    pub span: Span,
+    pub claim: Claim,
+}
+
+#[derive(Clone, Debug)]
+pub enum Claim {
+    /// Holds in every reachable state.
+    Invariant(Pred),
+    /// Each step from a reachable state with the first and not the second ends in one or the
+    /// other. `stable p` is `p unless false`.
+    Unless(Pred, Pred),
+    Temporal(Formula<Atom>),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Atom {
+    State(Pred),
+    Enabled(OperationIndex),
+}
+
+/// One bound, as reports show it.
+#[derive(Clone, Debug)]
+pub struct Bound {
+    /// What is bounded: `NAME`, `count`, `Add.n?`.
+    pub subject: String,
+    /// To what: `3 elements`, `0..4`, `length at most 3`.
+    pub extent: String,
+    pub origin: Origin,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Origin {
+    Specification,
+    /// Set by this flag.
+    Flag(String),
+    /// The default, which this flag changes.
+    Default(String),
+}

@@ -1,0 +1,3 @@
+fn main() -> std::process::ExitCode {
+    z2sal::run(std::env::args_os())
+}

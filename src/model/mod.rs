@@ -1,0 +1,11 @@
+//! The model: a transition system in small, typed, first-order logic. It knows nothing of Z.
+//!
+//! Names are as the specification spelt them; each back end makes them legal and distinct.
+
+mod sort;
+mod system;
+mod term;
+
+pub use sort::{Sort, SortKind, Variant};
+pub use system::*;
+pub use term::{Arithmetic, Binding, Bound, SetOp, Term, TermKind};
