@@ -45,6 +45,23 @@ pub enum BranchShape {
 }
 
 impl Shape {
+    /// Whether it has `Integers` or `Reals` anywhere in it.
+    pub fn is_unbounded(&self) -> bool {
+        match self {
+            Shape::Integers | Shape::Reals => true,
+            Shape::Range(..) | Shape::Given(_) => false,
+            Shape::Free(_, branches) => branches.iter().any(
+                |branch| matches!(branch, BranchShape::Payload(payload) if payload.is_unbounded()),
+            ),
+            Shape::Tuple(parts) => parts.iter().any(Shape::is_unbounded),
+            Shape::Binding(components) => components.iter().any(|(_, shape)| shape.is_unbounded()),
+            Shape::Function { from, to, .. } => from.is_unbounded() || to.is_unbounded(),
+            Shape::Set(item) | Shape::Sequence { item, .. } | Shape::Bag { item, .. } => {
+                item.is_unbounded()
+            }
+        }
+    }
+
     /// How many values there are, at most; infinite for unbounded numbers.
     pub fn count(&self, given_sizes: &[u32]) -> f64 {
         self.log2_count(given_sizes).exp2().round()
