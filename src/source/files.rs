@@ -1,5 +1,17 @@
 //! The texts that have been read, and positions in them.
 
+use std::{
+    fs::File,
+    io::{self, Read},
+    path::{Path, PathBuf},
+    sync::OnceLock,
+};
+
+use super::{Diagnostic, Result, decode::decode};
+
+/// The most bytes that one file may hold.
+const MAX_FILE_BYTES: u64 = 64 << 20;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct FileId(pub u32);
 
@@ -18,6 +30,22 @@ impl Span {
         start: 0,
         end: 0,
     };
+
+    /// From the start of this span to the end of `last`, if that comes later in the same file.
+    pub fn to(self, last: Span) -> Span {
+        if self.file == last.file {
+            Span {
+                end: self.end.max(last.end),
+                ..self
+            }
+        } else {
+            self
+        }
+    }
+
+    pub fn range(self) -> std::ops::Range<usize> {
+        self.start as usize..self.end as usize
+    }
 }
 
 /// A position as people count it, from 1.
@@ -28,31 +56,127 @@ pub struct Location<'a> {
     pub column: usize,
 }
 
+#[derive(Debug)]
+struct Source {
+    name: String,
+    path: Option<PathBuf>,
+    text: String,
+    line_starts: OnceLock<Vec<u32>>,
+}
+
+impl Source {
+    /// The line that holds `offset`, counted from 0, and the offset at which it starts.
+    fn line_at(&self, offset: u32) -> (usize, usize) {
+        let starts = self.line_starts.get_or_init(|| {
+            let later = self.text.match_indices('\n').map(|(at, _)| at as u32 + 1);
+            std::iter::once(0).chain(later).collect()
+        });
+        let line = starts.partition_point(|&start| start <= offset) - 1;
+        (line, starts[line] as usize)
+    }
+}
+
 /// Every text of one run: documents, included files, and Z given in flags.
 #[derive(Debug, Default)]
 pub struct Sources {
-    files: Vec<(String, String)>,
+    files: Vec<Source>,
 }
 
 impl Sources {
+    /// Adds a text that comes from no file.
     pub fn add(&mut self, name: impl Into<String>, text: impl Into<String>) -> FileId {
-        self.files.push((name.into(), text.into()));
+        let (name, text) = (name.into(), text.into());
+        self.files.push(Source {
+            name,
+            path: None,
+            text,
+            line_starts: OnceLock::new(),
+        });
         FileId(self.files.len() as u32 - 1)
     }
 
+    /// Reads and decodes a file, or standard input for `-`.
+    pub fn read(&mut self, path: &Path) -> Result<FileId> {
+        let is_stdin = path == Path::new("-");
+        let name = if is_stdin {
+            "<stdin>".to_owned()
+        } else {
+            path.display().to_string()
+        };
+        let refuse = |code, why: &str| {
+            Diagnostic::error(code, Span::NONE, format!("cannot read `{name}`: {why}"))
+        };
+        let bytes = if is_stdin {
+            read_capped(io::stdin().lock(), 0)
+        } else {
+            File::open(path).and_then(|file| read_capped(&file, file.metadata()?.len()))
+        };
+        let bytes = bytes.map_err(|error| refuse("unreadable-file", &error.to_string()))?;
+        if bytes.len() as u64 > MAX_FILE_BYTES {
+            let why = format!(
+                "it is larger than the limit of {} MiB",
+                MAX_FILE_BYTES >> 20
+            );
+            return Err(refuse("limit", &why));
+        }
+        let text = decode(bytes).ok_or_else(|| {
+            refuse("not-text", "it is not text")
+                .hint("give the LaTeX or Unicode source of the document")
+        })?;
+        let file = self.add(name, text);
+        self.files[file.0 as usize].path = (!is_stdin).then(|| path.to_owned());
+        Ok(file)
+    }
+
     pub fn text(&self, file: FileId) -> &str {
-        &self.files[file.0 as usize].1
+        &self.files[file.0 as usize].text
+    }
+
+    pub fn name(&self, file: FileId) -> &str {
+        &self.files[file.0 as usize].name
+    }
+
+    pub fn path(&self, file: FileId) -> Option<&Path> {
+        self.files[file.0 as usize].path.as_deref()
+    }
+
+    /// Every file that was read from disk, in the order read.
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.files.iter().filter_map(|file| file.path.as_deref())
+    }
+
+    /// The span of all of `file`.
+    pub fn whole(&self, file: FileId) -> Span {
+        Span {
+            file,
+            start: 0,
+            end: self.text(file).len() as u32,
+        }
+    }
+
+    /// The text at `span`; empty for [`Span::NONE`].
+    pub fn slice(&self, span: Span) -> &str {
+        let file = self.files.get(span.file.0 as usize);
+        file.and_then(|file| file.text.get(span.range()))
+            .unwrap_or("")
     }
 
     /// Where `span` starts; `None` for [`Span::NONE`].
     pub fn locate(&self, span: Span) -> Option<Location<'_>> {
-        let (file, text) = self.files.get(span.file.0 as usize)?;
-        let before = text.get(..span.start as usize)?;
-        let column = before.chars().rev().take_while(|&c| c != '\n').count() + 1;
+        let file = self.files.get(span.file.0 as usize)?;
+        let (line, start) = file.line_at(span.start);
+        let column = file.text.get(start..span.start as usize)?.chars().count() + 1;
         Some(Location {
-            file,
-            line: before.matches('\n').count() + 1,
+            file: &file.name,
+            line: line + 1,
             column,
         })
     }
+}
+
+/// Stops one byte past the limit, so that an endless stream is refused too.
+fn read_capped(reader: impl Read, expected: u64) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::with_capacity(expected.min(MAX_FILE_BYTES) as usize + 1);
+    reader.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)?;
+    Ok(bytes)
 }

@@ -1,7 +1,10 @@
 //! Bytes to text: files, positions in them, and diagnostics that point at positions.
 
+mod decode;
 mod diagnostic;
 mod files;
+mod render;
 
 pub use diagnostic::{Diagnostic, Result, Severity};
 pub use files::{FileId, Location, Sources, Span};
+pub use render::{render, render_json};
