@@ -1,8 +1,125 @@
 //! The command line: the only place that prints or chooses an exit status.
 
-use std::{ffi::OsString, process::ExitCode};
+mod animate;
+mod check;
+mod console;
+mod eval;
+mod expand;
+mod explain;
+mod flags;
+mod load;
+mod manual;
+mod output;
+mod refine;
+mod translate;
+mod typecheck;
+
+use std::{ffi::OsString, process::ExitCode, thread};
+
+use clap::{Parser, Subcommand};
+
+use console::{Console, Failure, MessageFormat, Outcome, Status};
+
+/// Every stage recurses over trees whose depth the parser limits. Only the pages touched are used.
+const STACK_BYTES: usize = 1 << 30;
+
+/// Translates Z specifications to models for the SAL, NuSMV and nuXmv model checkers
+#[derive(Parser)]
+#[command(
+    name = "z2sal",
+    version,
+    args_conflicts_with_subcommands = true,
+    subcommand_negates_reqs = true,
+    arg_required_else_help = true,
+    after_help = "Exit status: 0 success; 1 a property is violated; 2 bad input or usage; 3 undecided."
+)]
+struct CommandLine {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    translate: translate::Args,
+    /// How errors and warnings are written to standard error
+    #[arg(
+        long,
+        global = true,
+        value_enum,
+        default_value_t,
+        value_name = "FORMAT"
+    )]
+    #[arg(help_heading = "Messages")]
+    message_format: MessageFormat,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Translate to SAL or SMV (the default command)
+    Translate(translate::Args),
+    /// Parse and check types
+    Typecheck(typecheck::Args),
+    /// Write plain Z, without generics or schema calculus
+    Expand(expand::Args),
+    /// Show the machine, its bounds, and its operations as guarded commands
+    Explain(explain::Args),
+    /// Print the value of an expression or predicate
+    Eval(eval::Args),
+    /// Step through operations
+    Animate(animate::Args),
+    /// Check invariants, deadlock freedom, temporal properties and conjectures
+    Check(check::Args),
+    /// Check that a concrete machine refines an abstract one
+    Refine(refine::Args),
+    /// Print a completion script for a shell
+    Completions(manual::CompletionArgs),
+    /// Print the manual page, in roff
+    Man,
+}
 
 /// Runs `z2sal` with the given arguments, the first of which is the program's name.
-pub fn run(_arguments: impl IntoIterator<Item = impl Into<OsString>>) -> ExitCode {
-    ExitCode::from(2)
+pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> ExitCode {
+    let arguments: Vec<OsString> = arguments.into_iter().map(Into::into).collect();
+    // A limit on address space may refuse the whole stack; real documents need far less.
+    let worker = [STACK_BYTES, STACK_BYTES >> 4]
+        .into_iter()
+        .find_map(|bytes| {
+            let arguments = arguments.clone();
+            let builder = thread::Builder::new().stack_size(bytes);
+            builder.spawn(|| parse_and_run(arguments)).ok()
+        });
+    let status = match worker {
+        Some(worker) => worker.join().unwrap_or(Status::Undecided),
+        None => parse_and_run(arguments),
+    };
+    ExitCode::from(status as u8)
+}
+
+fn parse_and_run(arguments: Vec<OsString>) -> Status {
+    let line = match CommandLine::try_parse_from(arguments) {
+        Ok(line) => line,
+        Err(usage) => {
+            let _ = usage.print();
+            return match usage.use_stderr() {
+                true => Status::BadInput,
+                false => Status::Success,
+            };
+        }
+    };
+    let mut console = Console::new(line.message_format);
+    let command = line.command.unwrap_or(Command::Translate(line.translate));
+    let outcome = dispatch(command, &mut console);
+    console.finish(outcome)
+}
+
+fn dispatch(command: Command, console: &mut Console) -> Outcome {
+    match command {
+        Command::Translate(args) => translate::run(args, console),
+        Command::Typecheck(args) => typecheck::run(args, console),
+        Command::Expand(args) => expand::run(args, console),
+        Command::Explain(args) => explain::run(args, console),
+        Command::Eval(args) => eval::run(args, console),
+        Command::Animate(args) => animate::run(args, console),
+        Command::Check(args) => check::run(args, console),
+        Command::Refine(args) => refine::run(args, console),
+        Command::Completions(args) => manual::completions(args, console),
+        Command::Man => manual::page(console),
+    }
 }

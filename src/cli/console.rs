@@ -1,0 +1,147 @@
+//! Results to standard output, diagnostics to standard error, and how a command ends.
+
+use std::{
+    fmt::Display,
+    io::{self, Write},
+};
+
+use serde_json::{Value, json};
+
+use crate::source::{Diagnostic, Severity, Sources, Span};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    Success = 0,
+    Violated = 1,
+    BadInput = 2,
+    Undecided = 3,
+}
+
+/// Why a command stopped early. Its status is [`Status::BadInput`].
+#[derive(Debug)]
+pub struct Failure(pub Vec<Diagnostic>);
+
+pub type Outcome<T = Status> = Result<T, Failure>;
+
+impl From<Diagnostic> for Failure {
+    fn from(diagnostic: Diagnostic) -> Self {
+        Failure(vec![diagnostic])
+    }
+}
+
+impl From<anyhow::Error> for Failure {
+    fn from(error: anyhow::Error) -> Self {
+        Diagnostic::error("io", Span::NONE, format!("{error:#}")).into()
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum MessageFormat {
+    /// With the source line and a hint
+    #[default]
+    Human,
+    /// One JSON object on each line
+    Json,
+}
+
+pub struct Console {
+    pub sources: Sources,
+    /// Shown before the next result or diagnostic, or at the end.
+    pub warnings: Vec<Diagnostic>,
+    format: MessageFormat,
+}
+
+impl Console {
+    pub fn new(format: MessageFormat) -> Self {
+        Console {
+            sources: Sources::default(),
+            warnings: Vec::new(),
+            format,
+        }
+    }
+
+    /// Writes to standard output, adding no newline. A reader that has gone away is no error.
+    pub fn print(&mut self, text: impl Display) -> Outcome<()> {
+        self.show_warnings();
+        let mut stdout = io::stdout().lock();
+        match write!(stdout, "{text}").and_then(|()| stdout.flush()) {
+            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+                Err(anyhow::anyhow!("cannot write to standard output: {error}").into())
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Writes a line of progress or advice to standard error.
+    pub fn remark(&mut self, text: impl Display) {
+        self.show_warnings();
+        let line = match self.format {
+            MessageFormat::Human => text.to_string(),
+            MessageFormat::Json => {
+                json!({"severity": "note", "message": text.to_string()}).to_string()
+            }
+        };
+        let _ = writeln!(io::stderr(), "{line}");
+    }
+
+    pub fn report(&mut self, diagnostic: Diagnostic) {
+        self.warnings.push(diagnostic);
+        self.show_warnings();
+    }
+
+    /// Takes what a stage found, and fails if any of it is an error.
+    pub fn accept(&mut self, diagnostics: Vec<Diagnostic>) -> Outcome<()> {
+        if diagnostics.iter().any(|d| d.severity == Severity::Error) {
+            return Err(Failure(diagnostics));
+        }
+        self.warnings.extend(diagnostics);
+        Ok(())
+    }
+
+    pub fn show_warnings(&mut self) {
+        for diagnostic in std::mem::take(&mut self.warnings) {
+            let text = match self.format {
+                MessageFormat::Human => format!("{diagnostic:?}"),
+                MessageFormat::Json => self.to_json(&diagnostic).to_string(),
+            };
+            let _ = writeln!(io::stderr(), "{}", text.trim_end());
+        }
+    }
+
+    pub(super) fn finish(mut self, outcome: Outcome) -> Status {
+        let status = outcome.unwrap_or_else(|Failure(diagnostics)| {
+            self.warnings.extend(diagnostics);
+            Status::BadInput
+        });
+        self.show_warnings();
+        status
+    }
+
+    fn to_json(&self, diagnostic: &Diagnostic) -> Value {
+        let located = |span: Span, message: &str| {
+            let end = Span {
+                start: span.end,
+                ..span
+            };
+            let (start, end) = (self.sources.locate(span), self.sources.locate(end));
+            json!({
+                "message": message,
+                "file": start.map(|at| at.file),
+                "line": start.map(|at| at.line),
+                "column": start.map(|at| at.column),
+                "end_line": end.map(|at| at.line),
+                "end_column": end.map(|at| at.column),
+            })
+        };
+        let mut object = located(diagnostic.span, &diagnostic.message);
+        object["severity"] = match diagnostic.severity {
+            Severity::Error => "error".into(),
+            Severity::Warning => "warning".into(),
+        };
+        object["code"] = diagnostic.code.into();
+        object["hints"] = json!(diagnostic.hints);
+        let notes = diagnostic.notes.iter();
+        object["notes"] = notes.map(|(span, note)| located(*span, note)).collect();
+        object
+    }
+}
