@@ -2,10 +2,16 @@
 //!
 //! Names are as the specification spelt them; each back end makes them legal and distinct.
 
+mod arithmetic;
+mod binders;
+mod compound;
+mod logic;
 mod sort;
 mod system;
 mod term;
+mod value;
 
 pub use sort::{Sort, SortKind, Variant};
 pub use system::*;
 pub use term::{Arithmetic, Binding, Bound, SetOp, Term, TermKind};
+pub use value::Value;

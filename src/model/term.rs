@@ -207,10 +207,12 @@ impl Term {
     pub fn new(kind: TermKind, sort: Sort) -> Term {
         let binds = kind.binds();
         let mut free = Vec::new();
-        let mut reads_variables = matches!(
-            kind,
-            TermKind::Variable(_) | TermKind::Next(_) | TermKind::Call(..)
-        );
+        let mut reads_variables = match &kind {
+            TermKind::Variable(_) | TermKind::Next(_) => true,
+            // A named number is as good as the number.
+            TermKind::Call(..) => !sort.is_number() || sort.count() > 1.0,
+            _ => false,
+        };
         let mut height = 0;
         for child in kind.children() {
             for variable in child.free() {
@@ -247,7 +249,7 @@ impl Term {
         &self.0.as_ref().free
     }
 
-    /// Whether the term has no variables of any kind, and no calls.
+    /// Whether the term has no variables of any kind, and calls only named numbers.
     pub fn is_closed(self) -> bool {
         !self.0.reads_variables && self.0.free.is_empty()
     }

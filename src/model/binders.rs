@@ -1,0 +1,173 @@
+//! Constructors for terms that bind a variable.
+//!
+//! A variable is made with an index that no other has. Binding it renumbers it by the depth of the
+//! binders beneath, so that terms which differ only in such indices become one node.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use internment::Intern;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Binding, Bound, Sort, SortKind, Term, TermKind};
+
+impl Bound {
+    pub fn fresh(name: &str, sort: Sort) -> Bound {
+        static NEXT: AtomicU64 = AtomicU64::new(1 << 32);
+        Bound {
+            name: Intern::new(name.to_owned()),
+            index: NEXT.fetch_add(1, Ordering::Relaxed),
+            sort,
+        }
+    }
+
+    pub fn term(self) -> Term {
+        if self.sort.count() == 1.0 {
+            self.sort.filler()
+        } else {
+            Term::new(TermKind::Bound(self), self.sort)
+        }
+    }
+
+    /// The variable as it is once bound over `bodies`, and the bodies in terms of it.
+    fn close<const N: usize>(self, bodies: [Term; N]) -> (Bound, [Term; N]) {
+        let index = bodies
+            .iter()
+            .map(|body| u64::from(body.height()))
+            .max()
+            .unwrap_or(0);
+        let closed = Bound { index, ..self };
+        let mut rename = |term: Term| match term.kind() {
+            _ if !term.free().contains(&self) => Some(term),
+            TermKind::Bound(_) => Some(closed.term()),
+            _ => None,
+        };
+        (closed, bodies.map(|body| body.replace(&mut rename)))
+    }
+}
+
+impl Term {
+    /// Replaces the outermost subterms for which `replacement` has an answer. Nothing is folded.
+    pub fn replace(self, replacement: &mut impl FnMut(Term) -> Option<Term>) -> Term {
+        fn walk(
+            term: Term,
+            replacement: &mut impl FnMut(Term) -> Option<Term>,
+            done: &mut FxHashMap<Term, Term>,
+        ) -> Term {
+            if let Some(result) = done.get(&term).copied().or_else(|| replacement(term)) {
+                return result;
+            }
+            let result = Term::new(
+                term.kind()
+                    .map_children(|child| walk(child, replacement, done)),
+                term.sort(),
+            );
+            done.insert(term, result);
+            result
+        }
+        walk(self, replacement, &mut FxHashMap::default())
+    }
+
+    /// This term and every distinct term inside it.
+    pub fn subterms(self) -> Vec<Term> {
+        let (mut seen, mut found, mut pending) = (FxHashSet::default(), Vec::new(), vec![self]);
+        while let Some(term) = pending.pop() {
+            if seen.insert(term) {
+                found.push(term);
+                pending.extend(term.kind().children());
+            }
+        }
+        found
+    }
+
+    fn bind(binding: Binding, variable: Bound, body: Term, sort: Sort) -> Term {
+        let (variable, [body]) = variable.close([body]);
+        Term::folded(TermKind::Bind(binding, variable, body), sort)
+    }
+
+    /// Splits conjuncts into those that mention the variable and those that do not.
+    fn scoped(self, variable: Bound) -> (Term, Term) {
+        let (inside, outside): (Vec<_>, Vec<_>) = self
+            .conjuncts()
+            .into_iter()
+            .partition(|part| part.free().contains(&variable));
+        (Term::all(inside), Term::all(outside))
+    }
+
+    fn quantify(binding: Binding, variable: Bound, body: Term) -> Term {
+        let (inside, outside) = body.scoped(variable);
+        if inside.is_true() {
+            outside
+        } else {
+            outside.and(Term::bind(binding, variable, inside, Sort::bool()))
+        }
+    }
+
+    pub fn exists(variables: &[Bound], body: Term) -> Term {
+        variables.iter().rfold(body, |body, variable| {
+            Term::quantify(Binding::Exists, *variable, body)
+        })
+    }
+
+    pub fn for_all(variables: &[Bound], body: Term) -> Term {
+        variables.iter().rfold(body, |body, variable| {
+            Term::quantify(Binding::ForAll, *variable, body)
+        })
+    }
+
+    /// The sum of an integer over all values of the variables.
+    pub fn sum(variables: &[Bound], body: Term) -> Term {
+        variables.iter().rfold(body, |body, variable| {
+            let count = variable.sort.count() as i64;
+            match body.range() {
+                _ if !body.free().contains(variable) => {
+                    body.arithmetic(super::Arithmetic::Multiply, Term::int(count))
+                }
+                Some((low, high)) => {
+                    let times = |end| i128::from(end) * i128::from(count);
+                    Term::bind(
+                        Binding::Sum,
+                        *variable,
+                        body,
+                        Sort::spanning(times(low), times(high)),
+                    )
+                }
+                None => Term::bind(Binding::Sum, *variable, body, body.sort()),
+            }
+        })
+    }
+
+    /// The map or set of this sort whose value at `key` is `body`.
+    pub fn map(key: Bound, body: Term, sort: Sort) -> Term {
+        match body.kind() {
+            TermKind::Bool(false) if matches!(sort.kind(), SortKind::Set(_)) => {
+                Term::set(Vec::new(), sort)
+            }
+            TermKind::Index(map, at)
+                if *at == key.term() && map.sort() == sort && !map.free().contains(&key) =>
+            {
+                *map
+            }
+            _ => Term::bind(Binding::Lambda, key, body, sort),
+        }
+    }
+
+    /// The `value` at some values of the variables that meet the `condition`.
+    pub fn choose(variables: &[Bound], condition: Term, value: Term) -> Term {
+        let Some((first, rest)) = variables.split_first() else {
+            return value;
+        };
+        let value = Term::choose(rest, condition, value);
+        if !value.free().contains(first) {
+            return value;
+        }
+        let (variable, [condition, value]) = first.close([Term::exists(rest, condition), value]);
+        Term::folded(
+            TermKind::Choose {
+                variable,
+                condition,
+                value,
+            },
+            value.sort(),
+        )
+    }
+}
