@@ -53,3 +53,8 @@ pub fn read(path: impl AsRef<Path>) -> String {
 pub fn scratch() -> tempfile::TempDir {
     tempfile::tempdir().expect("a temporary folder")
 }
+
+/// A paragraph of Z in the LaTeX environment of this name.
+pub fn paragraph(kind: &str, body: &str) -> String {
+    format!("\\begin{{{kind}}}\n  {body}\n\\end{{{kind}}}\n")
+}

@@ -10,7 +10,7 @@ mod common;
 use common::{
     answers::{Answers, Verdict},
     engines::{Engine, Job},
-    files_in, read, stem,
+    files_in, paragraph, read, stem,
     tools::{Tool, trial},
 };
 use libtest_mimic::Arguments;
@@ -77,8 +77,4 @@ impl Table {
         job.sal_traces = false;
         self.answers.confirm(&job.answers(engine)?)
     }
-}
-
-fn paragraph(kind: &str, body: &str) -> String {
-    format!("\\begin{{{kind}}}\n  {body}\n\\end{{{kind}}}\n")
 }

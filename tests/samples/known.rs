@@ -10,7 +10,7 @@
 //!
 //! A number after `violated` counts the operations in the shortest trace. A formula after a colon
 //! is a theorem in SAL, to be appended to the generated context. The line `temporal NAME...` lists
-//! the properties that the built-in engine does not decide.
+//! the properties that the built-in engine need not decide.
 
 use crate::common::answers::{Answers, Verdict};
 

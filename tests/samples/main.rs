@@ -64,7 +64,7 @@ impl Sample {
         }
         for engine in Engine::ALL {
             let (name, tools) = (engine.name(), engine.tools());
-            let check = move |s: &Sample| s.answers(engine).confirm(&s.job().check(engine)?);
+            let check = move |s: &Sample| s.confirm(engine, s.job().check(engine)?);
             add(&format!("check_{name}"), tools, Box::new(check));
             let expanded = move |s: &Sample| s.direct(&Job::of_text(&s.expansion()?), engine);
             add(&format!("expanded_{name}"), tools, Box::new(expanded));
@@ -89,18 +89,19 @@ impl Sample {
         format!("z-samples/{}.tex", self.name)
     }
 
-    fn answers(&self, engine: Engine) -> Answers {
-        let mut answers = self.known.answers.clone();
+    fn confirm(&self, engine: Engine, found: Answers) -> Outcome {
+        let mut known = self.known.answers.clone();
         if engine == Engine::Builtin {
-            for name in &self.known.temporal {
-                answers.verdicts.insert(name.clone(), Verdict::Unknown);
+            let undecided = |name| found.verdicts.get(name) == Some(&Verdict::Unknown);
+            for name in self.known.temporal.iter().filter(|name| undecided(*name)) {
+                known.verdicts.remove(name);
             }
         }
-        answers
+        known.confirm(&found)
     }
 
     fn direct(&self, job: &Job, engine: Engine) -> Outcome {
-        self.answers(engine).confirm(&job.answers(engine)?)
+        self.confirm(engine, job.answers(engine)?)
     }
 
     fn golden(&self, target: &str) -> Outcome {
@@ -128,7 +129,7 @@ impl Sample {
     fn in_sal(&self) -> Outcome {
         let job = self.job();
         let mut model = job.translate("model.sal")?;
-        let mut answers = self.answers(Engine::Sal);
+        let mut answers = self.known.answers.clone();
         for theorem in &self.known.theorems {
             let end = model.rfind("END").ok_or("the context has no END")?;
             let line = format!("{}: THEOREM State |- {};\n", theorem.name, theorem.formula);

@@ -1,0 +1,217 @@
+//! Putting generated cases to z2sal, shrinking those that go wrong, and counting.
+
+use std::{collections::BTreeMap, fmt, fs, path::Path, time::Duration};
+
+use fastrand::Rng;
+
+use crate::common::{
+    answers::{Answers, Verdict},
+    engines::{Engine, Failure, Job},
+    tools::Tool,
+    z2sal,
+};
+
+const TIME_LIMIT: Duration = Duration::from_secs(30);
+/// How many smaller cases to try for one fault, and for how many faults.
+const SHRINKING_BUDGET: usize = 300;
+const FAULTS_SHRUNK: usize = 8;
+
+pub trait Case: Sized {
+    fn generate(rng: &mut Rng, number: usize) -> Self;
+
+    /// `None` if the answers are too hard to work out.
+    fn question(&self) -> Option<Question>;
+
+    fn smaller(&self) -> Vec<Self>;
+
+    /// How many independent things it tests.
+    fn count(&self) -> usize {
+        1
+    }
+
+    fn halves(&self) -> Option<[Self; 2]> {
+        None
+    }
+}
+
+#[derive(Default)]
+pub struct Question {
+    pub text: String,
+    pub answers: Answers,
+    /// Formulas for the external checkers, and whether they hold.
+    pub temporal: Vec<(String, bool)>,
+    /// Whether steps can be cut off. The engines must then agree on dead ends and bounds reached.
+    pub open: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Route {
+    Direct(Engine),
+    /// `expand`, then the built-in engine.
+    Expanded,
+    /// Spivey's type checker, which judges the generator.
+    Fuzz,
+}
+
+enum Finding {
+    Agreed,
+    Failed(Failure),
+    Wrong(String),
+}
+
+impl Finding {
+    /// What shrinking has to preserve.
+    fn kind(&self) -> String {
+        match self {
+            Finding::Agreed => "agreed".to_owned(),
+            Finding::Wrong(_) => "wrong".to_owned(),
+            Finding::Failed(Failure::TimedOut) => "timed out".to_owned(),
+            Finding::Failed(Failure::Broken(_)) => "broken".to_owned(),
+            Finding::Failed(Failure::Refused(message)) => {
+                let error = message.lines().find(|line| line.starts_with("error"));
+                // Names and figures differ from one refusal of a kind to the next.
+                let words = error.unwrap_or_default().split('`').step_by(2);
+                let words: String = words.collect::<Vec<_>>().join("_");
+                format!("refused, {}", words.replace(char::is_numeric, ""))
+            }
+        }
+    }
+}
+
+impl Question {
+    fn put(mut self, route: Route) -> (Finding, String) {
+        if matches!(route, Route::Direct(Engine::NuSmv | Engine::Sal)) {
+            for (number, (formula, holds)) in (1..).zip(&self.temporal) {
+                self.text += &format!("% z2sal: --property 'later{number}: {formula}'\n");
+                let name = format!("later{number}");
+                self.answers.verdicts.insert(name, Verdict::of(*holds));
+            }
+        }
+        let finding = match self.ask(route).map(|found| self.answers.confirm(&found)) {
+            Ok(Ok(())) => Finding::Agreed,
+            Ok(Err(difference)) => Finding::Wrong(difference),
+            Err(failure) => Finding::Failed(failure),
+        };
+        (finding, self.text)
+    }
+
+    fn ask(&mut self, route: Route) -> Result<Answers, Failure> {
+        let mut job = Job::of_text(&self.text);
+        (job.limit, job.sal_traces) = (TIME_LIMIT, false);
+        if self.open && !matches!(route, Route::Fuzz | Route::Direct(Engine::Builtin)) {
+            let reference = job.answers(Engine::Builtin)?.verdicts;
+            let dead_ends = reference.get("deadlock_free").copied();
+            let ends = dead_ends.map(|verdict| ("deadlock_free".to_owned(), verdict));
+            let cuts = ("within_bounds".to_owned(), reference["within_bounds"]);
+            self.answers.verdicts.extend(ends.into_iter().chain([cuts]));
+        }
+        match route {
+            Route::Direct(engine) => job.answers(engine),
+            Route::Expanded => {
+                job.write(
+                    "spec.tex",
+                    &job.output(z2sal().args(["expand", "spec.tex"]))?,
+                );
+                job.answers(Engine::Builtin)
+            }
+            Route::Fuzz => {
+                job.output(Tool::Fuzz.command().arg("spec.tex"))?;
+                Ok(self.answers.clone())
+            }
+        }
+    }
+}
+
+/// How many things had each kind of finding, and the files that show the bad ones.
+#[derive(Default)]
+pub struct Tally {
+    counts: BTreeMap<String, usize>,
+    files: Vec<String>,
+}
+
+impl Tally {
+    /// Leaves a shrunk specification in the folder for each fault and each kind of refusal.
+    pub fn judge(&mut self, case: &impl Case, route: Route, folder: &Path, label: &str) {
+        let question = case.question().expect("generated cases have answers");
+        let (finding, text) = question.put(route);
+        let kind = finding.kind();
+        if kind != "agreed"
+            && let Some([front, back]) = case.halves()
+        {
+            let before = self.count("agreed");
+            self.judge(&front, route, folder, &format!("{label}a"));
+            self.judge(&back, route, folder, &format!("{label}b"));
+            // A fault that only shows when the halves are together is still a fault.
+            if self.count("agreed") - before < case.count() || !is_fault(&kind) {
+                return;
+            }
+        }
+        let seen = self.count(&kind);
+        *self.counts.entry(kind.clone()).or_default() += case.count();
+        if kind == "agreed" || seen >= if is_fault(&kind) { FAULTS_SHRUNK } else { 1 } {
+            return;
+        }
+        let (finding, text) = match finding {
+            Finding::Failed(Failure::TimedOut) => (finding, text),
+            _ => shrink(case, route, (finding, text)),
+        };
+        let remarks = match finding {
+            Finding::Wrong(difference) => difference,
+            Finding::Failed(failure) => failure.to_string(),
+            Finding::Agreed => unreachable!("shrinking keeps the finding"),
+        };
+        let remarks: String = remarks.lines().map(|line| format!("% {line}\n")).collect();
+        let file = folder.join(format!("{label}.tex"));
+        fs::create_dir_all(folder)
+            .and_then(|()| fs::write(&file, text + &remarks))
+            .expect("a writable folder");
+        self.files.push(format!("{kind}: {}", file.display()));
+    }
+
+    fn count(&self, kind: &str) -> usize {
+        self.counts.get(kind).copied().unwrap_or(0)
+    }
+
+    /// No faults, and so few refusals and time-outs that the agreement means something.
+    pub fn passes(&self) -> bool {
+        let total: usize = self.counts.values().sum();
+        !self.counts.keys().any(|kind| is_fault(kind)) && self.count("agreed") * 10 >= total * 9
+    }
+}
+
+impl fmt::Display for Tally {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        for (kind, count) in &self.counts {
+            writeln!(f, "{count:>8} {kind}")?;
+        }
+        self.files
+            .iter()
+            .try_for_each(|file| writeln!(f, "    {file}"))
+    }
+}
+
+fn is_fault(kind: &str) -> bool {
+    kind == "wrong" || kind == "broken"
+}
+
+fn shrink<C: Case>(case: &C, route: Route, mut best: (Finding, String)) -> (Finding, String) {
+    // Going on from the same position spares trying again the changes that have just failed.
+    let (mut position, mut failures) = (0, 0);
+    let mut candidates = case.smaller();
+    for _ in 0..SHRINKING_BUDGET {
+        if failures >= candidates.len() {
+            break;
+        }
+        position %= candidates.len();
+        match candidates[position]
+            .question()
+            .map(|question| question.put(route))
+        {
+            Some(found) if found.0.kind() == best.0.kind() => {
+                (candidates, best, failures) = (candidates[position].smaller(), found, 0);
+            }
+            _ => (position, failures) = (position + 1, failures + 1),
+        }
+    }
+    best
+}
