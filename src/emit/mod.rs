@@ -1,8 +1,20 @@
 //! Model to text, for SAL and for NuSMV or nuXmv. Nothing here knows Z's semantics.
 
+mod claims;
+mod comments;
+mod datum;
+mod inventory;
+mod layout;
+mod names;
+pub mod sal;
+mod size;
+pub mod smv;
+
+pub use datum::Datum;
+
 use crate::{
     model::Model,
-    source::{Diagnostic, Result, Sources, Span},
+    source::{Result, Sources},
 };
 
 /// Where the text is going.
@@ -38,22 +50,15 @@ pub fn is_generated(contents: &[u8]) -> bool {
 }
 
 /// Whether a SAL context can have this name. The error is a similar name that it can have.
-pub fn check_context_name(_stem: &str) -> std::result::Result<(), String> {
-    Ok(())
+pub fn check_context_name(stem: &str) -> std::result::Result<(), String> {
+    let legal = sal::context_name(stem);
+    if legal == stem { Ok(()) } else { Err(legal) }
 }
 
-pub fn sal(_model: &Model, _sources: &Sources, _destination: Destination) -> Result<Output> {
-    Err(Diagnostic::error(
-        "not-emitted",
-        Span::NONE,
-        "SAL cannot be written yet",
-    ))
+pub fn sal(model: &Model, sources: &Sources, destination: Destination) -> Result<Output> {
+    sal::write(model, sources, destination).map(|(output, _)| output)
 }
 
-pub fn smv(_model: &Model, _sources: &Sources, _destination: Destination) -> Result<Output> {
-    Err(Diagnostic::error(
-        "not-emitted",
-        Span::NONE,
-        "SMV cannot be written yet",
-    ))
+pub fn smv(model: &Model, sources: &Sources, destination: Destination) -> Result<Output> {
+    smv::write(model, sources, destination).map(|(output, _)| output)
 }

@@ -1,0 +1,288 @@
+//! The declarations that come before the modules: types, and what they need from the toolkit.
+//! Each is made when first asked for, so it follows those that it uses.
+
+use std::collections::BTreeSet;
+
+use indexmap::IndexSet;
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::toolkit::{Toolkit, tokens};
+use crate::{
+    emit::{
+        inventory,
+        layout::{Doc, hang, list, render, text},
+        names::Names,
+    },
+    model::{Model, Sort, SortKind},
+};
+
+/// A type whose text would be longer gets a name.
+const LONGEST_TYPE: usize = 44;
+
+pub struct Context {
+    pub values: Names,
+    pub types: Names,
+    pub declarations: Vec<String>,
+    /// The toolkit contexts that the text refers to.
+    pub imports: BTreeSet<Toolkit>,
+    /// Whether to copy what is needed from the toolkit, and import nothing.
+    stands_alone: bool,
+    type_names: FxHashMap<Sort, String>,
+    /// The symbols or constructors of each sort.
+    symbols: FxHashMap<Sort, Vec<String>>,
+    accessors: FxHashMap<(Sort, usize), String>,
+    spelt: FxHashMap<Sort, String>,
+    copies: FxHashMap<(Toolkit, Option<Sort>, String), String>,
+}
+
+impl Context {
+    pub fn new(
+        model: &Model,
+        sorts: &IndexSet<Sort>,
+        mut values: Names,
+        stands_alone: bool,
+    ) -> Self {
+        let mut named: Vec<_> = sorts
+            .iter()
+            .filter_map(|sort| Some((*sort, own_name(*sort)?)))
+            .collect();
+        let mut types = Names::new(super::TYPE_SPELLING, named.iter().map(|it| it.1));
+        // A free type has a sort for each depth. The deepest keeps the names.
+        let rank = |sort: Sort| (!model.named_sorts.contains(&sort), -sort.count());
+        named.sort_by(|a, b| {
+            rank(a.0)
+                .partial_cmp(&rank(b.0))
+                .expect("a count is a number")
+        });
+        let (mut type_names, mut symbols) = (FxHashMap::default(), FxHashMap::default());
+        for (sort, name) in named {
+            type_names.insert(sort, types.own(name));
+            let is_data = matches!(sort.kind(), SortKind::Data { .. });
+            let alphabet = inventory::alphabet(sort).into_iter();
+            let names = alphabet.map(|it| {
+                if is_data {
+                    constructor(&mut values, it)
+                } else {
+                    values.own(it)
+                }
+            });
+            symbols.insert(sort, names.collect());
+        }
+        Self {
+            values,
+            types,
+            declarations: Vec::new(),
+            imports: BTreeSet::new(),
+            stands_alone,
+            type_names,
+            symbols,
+            accessors: FxHashMap::default(),
+            spelt: FxHashMap::default(),
+            copies: FxHashMap::default(),
+        }
+    }
+
+    pub fn declare(&mut self, declaration: Doc) {
+        self.declarations.push(render(declaration, 2));
+    }
+
+    /// The type, on one line.
+    pub fn sort(&mut self, sort: Sort) -> String {
+        if let Some(known) = self.spelt.get(&sort) {
+            return known.clone();
+        }
+        let body = self.structure(sort);
+        let flat = body.pretty(usize::MAX / 2).to_string();
+        let is_record = matches!(sort.kind(), SortKind::Record(_));
+        let name = match self.type_names.get(&sort) {
+            Some(name) => Some(name.clone()),
+            None if is_record || flat.len() > LONGEST_TYPE => {
+                Some(self.types.invent(&self.nickname(sort)))
+            }
+            None => None,
+        };
+        if let Some(name) = &name {
+            self.declare(hang(format!("{name}: TYPE ="), body));
+        }
+        self.spelt
+            .entry(sort)
+            .or_insert(name.unwrap_or(flat))
+            .clone()
+    }
+
+    fn structure(&mut self, sort: Sort) -> Doc {
+        match sort.kind() {
+            SortKind::Bool => text("BOOLEAN"),
+            SortKind::Range(low, high) => text(format!("[{low}..{high}]")),
+            SortKind::Integer => text("INTEGER"),
+            SortKind::Real => text("REAL"),
+            SortKind::Enum { .. } => enumeration(&self.symbols[&sort]),
+            SortKind::Tuple(fields) => list("[", fields.iter().map(|it| text(self.sort(*it))), "]"),
+            // SAL has no empty record.
+            SortKind::Record(fields) if fields.is_empty() => text("[0..0]"),
+            SortKind::Record(fields) => {
+                let fields = field_names(sort).into_iter().zip(fields);
+                list(
+                    "[# ",
+                    fields.map(|(name, field)| text(format!("{name}: {}", self.sort(field.1)))),
+                    " #]",
+                )
+            }
+            SortKind::Data { variants, .. } => {
+                let variants = variants.iter().enumerate().map(|(index, variant)| {
+                    let name = self.symbols[&sort][index].clone();
+                    let Some(payload) = variant.payload else {
+                        return text(name);
+                    };
+                    let accessor = self
+                        .values
+                        .invent(&format!("{}_value", name.trim_end_matches('_')));
+                    self.accessors.insert((sort, index), accessor.clone());
+                    text(format!("{name}({accessor}: {})", self.sort(payload)))
+                });
+                let variants = Doc::intersperse(variants, text(",").append(Doc::line()));
+                let body = text("DATATYPE").append(Doc::line().append(variants).nest(2));
+                body.append(Doc::line()).append("END").group()
+            }
+            SortKind::Optional(value) => {
+                text(self.toolkit(Toolkit::Optional, Some(*value), "Optional"))
+            }
+            SortKind::Set(element) => text(self.toolkit(Toolkit::Set, Some(*element), "Set")),
+            SortKind::Map(key, value) => {
+                text(format!("[{} -> {}]", self.sort(*key), self.sort(*value)))
+            }
+        }
+    }
+
+    /// A short description of the sort, to make names from.
+    pub fn nickname(&self, sort: Sort) -> String {
+        let name = match sort.kind() {
+            SortKind::Bool => "Boolean".to_owned(),
+            SortKind::Range(low, high) => format!("Int_{low}_{high}").replace('-', "minus"),
+            SortKind::Integer => "Integer".to_owned(),
+            SortKind::Real => "Real".to_owned(),
+            SortKind::Enum { .. } | SortKind::Data { .. } => self.type_names[&sort].clone(),
+            SortKind::Tuple(fields) => fields.iter().map(|it| self.nickname(*it)).join("_X_"),
+            SortKind::Record(fields) => match inventory::sequence_item(sort) {
+                Some(item) => format!("Seq{}_{}", fields[0].1.count() - 1.0, self.nickname(item)),
+                None => format!("Binding_{}", field_names(sort).join("_")),
+            },
+            SortKind::Optional(value) => format!("Optional_{}", self.nickname(*value)),
+            SortKind::Set(element) => format!("Set_{}", self.nickname(*element)),
+            SortKind::Map(key, value) => match value.kind() {
+                SortKind::Optional(value) => {
+                    format!("{}_pfun_{}", self.nickname(*key), self.nickname(*value))
+                }
+                _ => format!("{}_fun_{}", self.nickname(*key), self.nickname(*value)),
+            },
+        };
+        name[..name.len().min(LONGEST_TYPE)]
+            .trim_end_matches('_')
+            .to_owned()
+    }
+
+    /// A symbol of an enumeration, or a constructor of a data or optional sort.
+    pub fn symbol(&mut self, sort: Sort, index: usize) -> String {
+        if let SortKind::Optional(value) = sort.kind() {
+            return self.toolkit(Toolkit::Optional, Some(*value), ["none", "some"][index]);
+        }
+        self.sort(sort);
+        self.symbols[&sort][index].clone()
+    }
+
+    pub fn accessor(&mut self, sort: Sort, variant: usize) -> String {
+        if let SortKind::Optional(value) = sort.kind() {
+            return self.toolkit(Toolkit::Optional, Some(*value), "value");
+        }
+        self.sort(sort);
+        self.accessors[&(sort, variant)].clone()
+    }
+
+    pub fn into_symbols(self) -> FxHashMap<Sort, Vec<String>> {
+        self.symbols
+    }
+
+    /// How to refer to a member of a toolkit context, at `actual` if the context is generic.
+    pub fn toolkit(&mut self, toolkit: Toolkit, actual: Option<Sort>, member: &str) -> String {
+        if self.stands_alone {
+            return self.copy(toolkit, actual, member);
+        }
+        self.imports.insert(toolkit);
+        let actual = actual.map(|sort| format!("{{{};}}", self.sort(sort)));
+        format!("{}{}!{member}", toolkit.name(), actual.unwrap_or_default())
+    }
+
+    /// Declares the member here, with the actual type in place of `T`.
+    fn copy(&mut self, toolkit: Toolkit, actual: Option<Sort>, member: &str) -> String {
+        let key = |member: &str| (toolkit, actual, member.to_owned());
+        if let Some(name) = self.copies.get(&key(member)) {
+            return name.clone();
+        }
+        let declaration = toolkit
+            .declaration(member)
+            .expect("the toolkit has the member");
+        let suffix = actual.map_or(String::new(), |sort| format!("_{}", self.nickname(sort)));
+        let mut copy = String::new();
+        for token in tokens(declaration) {
+            let home = toolkit.declaration(token);
+            if home == Some(declaration) && !self.copies.contains_key(&key(token)) {
+                let (stem, mark) = token
+                    .strip_suffix('?')
+                    .map_or((token, ""), |stem| (stem, "?"));
+                let suggestion = format!("{stem}{suffix}{mark}");
+                let name = match token {
+                    "Set" | "Optional" => self.types.invent(&suggestion),
+                    _ => {
+                        let name = self.values.invent(&suggestion);
+                        with_recogniser(&mut self.values, name)
+                    }
+                };
+                self.copies.insert(key(token), name);
+            }
+            copy += &match (token, actual, home) {
+                ("T", Some(sort), _) => self.sort(sort),
+                (.., Some(_)) => self.copy(toolkit, actual, token),
+                _ => token.replace('\n', "\n  "),
+            };
+        }
+        self.declarations.push(copy);
+        self.copies[&key(member)].clone()
+    }
+}
+
+fn own_name(sort: Sort) -> Option<&'static str> {
+    match sort.kind() {
+        SortKind::Enum { name, .. } | SortKind::Data { name, .. } => Some(name),
+        _ => None,
+    }
+}
+
+fn constructor(values: &mut Names, name: &str) -> String {
+    let name = values.own(name);
+    with_recogniser(values, name)
+}
+
+/// SAL declares `c?` along with a constructor `c`, and an input could be called that.
+fn with_recogniser(values: &mut Names, mut name: String) -> String {
+    while !values.take(&format!("{name}?")) {
+        name = values.invent(&name);
+    }
+    name
+}
+
+pub fn enumeration(symbols: &[String]) -> Doc {
+    let symbols = Doc::intersperse(symbols.iter().map(text), text(",").append(Doc::softline()));
+    text("{").append(symbols.nest(1)).append("}")
+}
+
+pub fn field_names(sort: Sort) -> Vec<String> {
+    let SortKind::Record(fields) = sort.kind() else {
+        return Vec::new();
+    };
+    let mut names = Names::new(
+        super::FIELD_SPELLING,
+        fields.iter().map(|field| field.0.as_str()),
+    );
+    fields.iter().map(|field| names.own(&field.0)).collect()
+}

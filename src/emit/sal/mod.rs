@@ -1,0 +1,359 @@
+//! The SAL back end. SAL has the model's sorts and quantifiers, so nothing is unrolled, and the
+//! text hardly grows with the bounds.
+
+mod context;
+mod folds;
+mod module;
+mod terms;
+mod toolkit;
+
+use askama::Template;
+use rustc_hash::FxHashMap;
+
+use self::{
+    context::{Context, enumeration},
+    module::{Inputs, Module, Steps, Writer},
+    terms::{Function, Printer, negation},
+    toolkit::Toolkit,
+};
+use super::{
+    Destination, MARKER, Output,
+    claims::{self, BuiltIn},
+    comments, inventory,
+    layout::{Level, Phrase, hang, list, render, text},
+    names::{Names, Spelling},
+    size,
+};
+use crate::{
+    model::{Claim, Definition, Model, Role, Sort, Term, TermKind},
+    source::{Result, Sources},
+    temporal::{Connective, Formula, Modality, Paths},
+};
+
+/// In any mixture of cases.
+const KEYWORDS: &str = "type array of with lambda forall exists let in if then else elsif endif \
+    begin end rename to context module input output global local initialization definition \
+    transition theorem lemma claim obligation observe implements datatype state_type init_pred \
+    trans_pred scalarset ringset importing suffix prefix and or not xor iff div mod";
+
+const PRELUDE_TYPES: &str = "bool BOOL boolean BOOLEAN any ANY number NUMBER int INT integer INTEGER \
+    nat NAT natural NATURAL nznat NZNAT nznatural NZNATURAL nzint NZINT nzinteger NZINTEGER real REAL \
+    nzreal NZREAL char CHAR character CHARACTER string STRING";
+
+const PRELUDE_VALUES: &str = "nor NOR nand NAND xnor XNOR implies IMPLIES true TRUE false FALSE min \
+    max exp above below up_to rsucc rpred accepting G F X U W R M B AG AF AX AU AR EG EF EX EU ER";
+
+fn is_keyword(name: &str) -> bool {
+    KEYWORDS
+        .split(' ')
+        .any(|word| word.eq_ignore_ascii_case(name))
+}
+
+const FIELD_SPELLING: Spelling = Spelling {
+    is_reserved: is_keyword,
+    input: "?",
+    output: "_",
+};
+
+const TYPE_SPELLING: Spelling = Spelling {
+    is_reserved: |name| is_keyword(name) || PRELUDE_TYPES.split(' ').any(|word| word == name),
+    ..FIELD_SPELLING
+};
+
+const VALUE_SPELLING: Spelling = Spelling {
+    is_reserved: |name| is_keyword(name) || PRELUDE_VALUES.split(' ').any(|word| word == name),
+    ..FIELD_SPELLING
+};
+
+const CONTEXT_SPELLING: Spelling = Spelling {
+    is_reserved: |name| {
+        let mut taken = Toolkit::ALL
+            .map(Toolkit::name)
+            .into_iter()
+            .chain(["prelude"]);
+        is_keyword(name) || taken.any(|word| word.eq_ignore_ascii_case(name))
+    },
+    input: "_",
+    output: "_",
+};
+
+/// The name nearest to `stem` that a context can have.
+pub fn context_name(stem: &str) -> String {
+    CONTEXT_SPELLING.legal(stem)
+}
+
+#[derive(Template)]
+#[template(path = "model.sal", escape = "none")]
+struct File {
+    header: Vec<String>,
+    command: String,
+    context: String,
+    declarations: Vec<String>,
+    modules: Vec<Module>,
+    theorems: Vec<String>,
+}
+
+/// What the names in one output stand for.
+pub struct Legend {
+    /// By property.
+    pub theorems: Vec<Theorem>,
+    /// By `VariableId`.
+    pub variables: Vec<String>,
+    /// The operation of each command's label; one past the last for the idle step.
+    pub labels: FxHashMap<String, usize>,
+    /// The symbols or constructors of each enumeration and data sort.
+    pub symbols: FxHashMap<Sort, Vec<String>>,
+    /// Whether only `sal-inf-bmc` can check the output.
+    pub is_infinite: bool,
+}
+
+pub struct Theorem {
+    pub name: String,
+    pub is_branching: bool,
+}
+
+pub fn write(
+    model: &Model,
+    sources: &Sources,
+    destination: Destination,
+) -> Result<(Output, Legend)> {
+    size::check_variables(model)?;
+    size::check_quantifiers(model)?;
+    let claims = model
+        .properties
+        .iter()
+        .map(|property| match &property.claim {
+            Claim::Invariant(term) => Ok(Formula::Prefix(
+                Paths::This,
+                Modality::Always,
+                Box::new(Formula::Holds(*term)),
+            )),
+            Claim::Temporal(claim) => {
+                claims::under_fairness(model, &property.name, claim, BuiltIn::None)
+            }
+        });
+    let claims = claims.collect::<Result<Vec<_>>>()?;
+
+    let sorts = inventory::sorts(model);
+    let mut values = Names::new(VALUE_SPELLING, inventory::value_names(model, &sorts));
+    let variables = inventory::name_variables(model, &mut values);
+    let (name, stands_alone) = match destination {
+        Destination::File(stem) => (stem.to_owned(), false),
+        Destination::Stream(stem) => (context_name(stem), true),
+    };
+    let mut printer = Printer {
+        context: Context::new(model, &sorts, values, stands_alone),
+        variables: &variables,
+        primed: vec![false; variables.len()],
+        functions: Vec::new(),
+        scope: Vec::new(),
+        folds: FxHashMap::default(),
+    };
+    for sort in &model.named_sorts {
+        printer.context.sort(*sort);
+    }
+    let steps = steps(
+        model,
+        &mut printer.context,
+        claims.iter().any(claims::names_steps),
+    );
+    let function_names = inventory::name_definitions(model, &mut printer.context.values);
+    for (definition, name) in model.definitions.iter().zip(function_names) {
+        define(model, &mut printer, definition, name);
+    }
+
+    let mut writer = Writer {
+        model,
+        sources,
+        printer: &mut printer,
+        steps: &steps,
+        inputs: Inputs::Declared,
+    };
+    let mut modules = vec![writer.module("State".into())];
+    let has_inputs = model
+        .variables
+        .iter()
+        .any(|it| matches!(it.role, Role::Input | Role::Choice));
+    if has_inputs && claims.iter().any(Formula::is_branching) {
+        writer.inputs = Inputs::Chosen;
+        modules.push(writer.module("Branching".into()));
+    }
+
+    let mut theorem_names = Names::new(
+        FIELD_SPELLING,
+        model.properties.iter().map(|it| it.name.as_str()),
+    );
+    let (mut theorems, mut statements) = (Vec::new(), Vec::new());
+    for (property, claim) in model.properties.iter().zip(&claims) {
+        let (name, is_branching) = (theorem_names.own(&property.name), claim.is_branching());
+        let module = &modules[if is_branching { modules.len() - 1 } else { 0 }].name;
+        let claim = formula(&mut printer, &steps, claim).doc;
+        statements.push(render(
+            hang(format!("{name}: THEOREM {module} |-"), claim),
+            2,
+        ));
+        theorems.push(Theorem { name, is_branching });
+    }
+
+    let is_infinite = inventory::is_infinite(model);
+    let file = File {
+        header: comments::header(model),
+        command: command(&name, &theorems, is_infinite, stands_alone),
+        context: name,
+        declarations: std::mem::take(&mut printer.context.declarations),
+        modules,
+        theorems: statements,
+    };
+    let companions = printer
+        .context
+        .imports
+        .iter()
+        .map(|toolkit| toolkit.companion())
+        .collect();
+    let mut labels: FxHashMap<_, _> = steps.names.into_iter().zip(0..).collect();
+    for (index, own) in steps.labels.into_iter().enumerate() {
+        labels.extend(own.into_iter().map(|label| (label, index)));
+    }
+    let symbols = printer.context.into_symbols();
+    let legend = Legend {
+        theorems,
+        variables,
+        labels,
+        symbols,
+        is_infinite,
+    };
+    Ok((
+        Output {
+            text: file.to_string(),
+            companions,
+        },
+        legend,
+    ))
+}
+
+fn command(context: &str, theorems: &[Theorem], is_infinite: bool, stands_alone: bool) -> String {
+    let command = if is_infinite {
+        format!("sal-inf-bmc -it -d 10 {context} THEOREM (add -i for induction)")
+    } else if theorems.iter().any(|theorem| theorem.is_branching) {
+        format!("sal-smc {context} THEOREM (sal-wmc for CTL)")
+    } else {
+        format!("sal-smc {context}")
+    };
+    let place = if stands_alone {
+        format!("saved as {context}.sal")
+    } else {
+        "in this folder".into()
+    };
+    format!("{command}, {place}")
+}
+
+fn steps(model: &Model, context: &mut Context, are_recorded: bool) -> Steps {
+    let operations = || {
+        model
+            .operations
+            .iter()
+            .map(|operation| operation.name.as_str())
+    };
+    let mut labels = Names::new(FIELD_SPELLING, operations());
+    let mut names: Vec<_> = operations().map(|name| labels.own(name)).collect();
+    names.push(labels.invent("stutter"));
+    let mut record = None;
+    if are_recorded {
+        // The names become symbols too.
+        names = names
+            .iter()
+            .map(|name| context.values.invent(name))
+            .collect();
+        let sort = context.types.invent("Operation");
+        context.declare(hang(format!("{sort}: TYPE ="), enumeration(&names)));
+        record = Some((context.values.invent("last_operation"), sort));
+        labels = Names::new(FIELD_SPELLING, names.iter().map(String::as_str));
+    }
+    let labels = model
+        .operations
+        .iter()
+        .zip(&names)
+        .map(|(operation, name)| match operation.commands.len() {
+            1 => vec![name.clone()],
+            count => (1..=count)
+                .map(|number| labels.invent(&format!("{name}_{number}")))
+                .collect(),
+        });
+    Steps {
+        labels: labels.collect(),
+        names,
+        record,
+    }
+}
+
+/// A context's function cannot see a module's variables, so those that it reads are parameters.
+fn define(model: &Model, printer: &mut Printer, definition: &Definition, name: String) {
+    let mut reads = inventory::variables_read(&[definition.body]);
+    for term in inventory::subterms(&[definition.body]) {
+        if let TermKind::Call(id, _) = term.kind() {
+            reads.extend(&printer.functions[id.0].reads);
+        }
+    }
+    reads.sort();
+    reads.dedup();
+    let mut parameters: Vec<_> = definition
+        .parameters
+        .iter()
+        .map(|it| printer.bind(*it))
+        .collect();
+    for id in &reads {
+        let sort = printer.context.sort(model.variables[id.0].sort);
+        parameters.push(format!("{}: {sort}", printer.variables[id.0]));
+    }
+    let (body, sort) = (
+        printer.shared(definition.body),
+        printer.context.sort(definition.sort),
+    );
+    printer.scope.clear();
+    let mut head = text(&name);
+    if !parameters.is_empty() {
+        head = head.append(list("(", parameters.into_iter().map(text), ")").nest(2));
+    }
+    printer
+        .context
+        .declare(head.append(hang(format!(": {sort} ="), body.doc)));
+    printer.functions.push(Function { name, reads });
+}
+
+fn formula(printer: &mut Printer, steps: &Steps, claim: &Formula<Term>) -> Phrase {
+    let mut part = |part| formula(printer, steps, part);
+    let operator = |paths, letter| match paths {
+        Paths::This => text(letter),
+        Paths::All => text("A").append(letter),
+        Paths::Some => text("E").append(letter),
+    };
+    match claim {
+        Formula::Holds(term) => printer.shared(*term),
+        Formula::Taken(operation) => {
+            let (record, _) = steps
+                .record
+                .as_ref()
+                .expect("steps are recorded if a claim names one");
+            Phrase::atom(format!("X({record} = {})", steps.names[*operation]))
+        }
+        Formula::Not(p) => negation(part(p)),
+        Formula::Connect(connective, p, q) => {
+            let (level, sign) = match connective {
+                Connective::And => (Level::And, "AND"),
+                Connective::Or => (Level::Or, "OR"),
+                Connective::Implies => (Level::Implies, "=>"),
+            };
+            Phrase::connect(level, sign, [part(p), part(q)])
+        }
+        Formula::Prefix(paths, modality, p) => {
+            let letter = match modality {
+                Modality::Always => "G",
+                Modality::Eventually => "F",
+                Modality::Next => "X",
+            };
+            Phrase::call(operator(*paths, letter), [part(p)])
+        }
+        Formula::Until(paths, p, q) => Phrase::call(operator(*paths, "U"), [part(p), part(q)]),
+        Formula::WeakUntil(p, q) => Phrase::call(text("W"), [part(p), part(q)]),
+    }
+}

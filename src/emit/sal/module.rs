@@ -1,0 +1,234 @@
+//! The model's commands as a SAL module.
+
+use super::terms::Printer;
+use crate::{
+    emit::{
+        comments, inventory,
+        layout::{Level, hang, render},
+    },
+    model::{self, Idle, Model, Role, Term, VariableId},
+    source::Sources,
+};
+
+/// The column of a command's guard and assignments in the template.
+const INDENT: usize = 8;
+
+pub struct Module {
+    pub name: String,
+    pub purpose: Option<&'static str>,
+    pub variables: Vec<String>,
+    pub initial: Vec<Command>,
+    pub steps: Vec<Command>,
+}
+
+#[derive(Default)]
+pub struct Command {
+    pub is_first: bool,
+    pub comment: Option<String>,
+    pub label: Option<String>,
+    pub guard: String,
+    pub assignments: Vec<String>,
+}
+
+/// What each step is called.
+pub struct Steps {
+    /// By operation, and last the idle step.
+    pub names: Vec<String>,
+    /// For each command of each operation.
+    pub labels: Vec<Vec<String>>,
+    /// A variable for the step that led to the state, and its type, if a claim needs it.
+    pub record: Option<(String, String)>,
+}
+
+/// Where a module keeps the operations' inputs.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Inputs {
+    /// SAL makes an `INPUT` part of the state before the step, which fixes the step in advance.
+    Declared,
+    /// Each step chooses its own, so that a state has all of its successors, as CTL needs.
+    Chosen,
+}
+
+pub struct Writer<'a, 'b> {
+    pub model: &'a Model,
+    pub sources: &'a Sources,
+    pub printer: &'a mut Printer<'b>,
+    pub steps: &'a Steps,
+    pub inputs: Inputs,
+}
+
+impl Writer<'_, '_> {
+    pub fn module(&mut self, name: String) -> Module {
+        let (model, inputs) = (self.model, self.inputs);
+        let primed = model.variables.iter().map(|variable| match variable.role {
+            Role::State | Role::Constant => false,
+            Role::Input | Role::Choice => inputs == Inputs::Chosen,
+            Role::Output => true,
+        });
+        self.printer.primed = primed.collect();
+        Module {
+            name,
+            purpose: (inputs == Inputs::Chosen).then_some(
+                "The same machine for CTL, where an INPUT would count as part of the state.",
+            ),
+            variables: self.variables(),
+            initial: listed(self.initial()),
+            steps: listed(self.steps()),
+        }
+    }
+
+    fn variables(&mut self) -> Vec<String> {
+        let mut lines = Vec::new();
+        for id in inventory::declared(self.model) {
+            let variable = &self.model.variables[id.0];
+            let keyword = match variable.role {
+                Role::Input | Role::Choice if self.inputs == Inputs::Declared => "INPUT",
+                Role::Output => "OUTPUT",
+                _ => "LOCAL",
+            };
+            let remark = if variable.role == Role::Constant {
+                "  % a loose constant"
+            } else {
+                ""
+            };
+            let sort = self.printer.context.sort(variable.sort);
+            lines.push(format!(
+                "{keyword} {}: {sort}{remark}",
+                self.printer.variables[id.0]
+            ));
+        }
+        lines.extend(
+            self.steps
+                .record
+                .iter()
+                .map(|(name, sort)| format!("LOCAL {name}: {sort}")),
+        );
+        lines
+    }
+
+    fn initial(&mut self) -> Vec<Command> {
+        let commands = self.model.initial.iter().map(|command| {
+            let values = command.assignments.iter();
+            let mut assignments: Vec<_> = values
+                .map(|(id, value)| self.assignment(*id, "", *value))
+                .collect();
+            let none_yet = self.steps.record.as_ref().zip(self.steps.names.last());
+            assignments.extend(none_yet.map(|((name, _), idle)| format!("{name} = {idle}")));
+            Command {
+                guard: self.guard(command.guard),
+                assignments,
+                ..Command::default()
+            }
+        });
+        let mut commands: Vec<_> = commands.collect();
+        if let Some(first) = commands.first_mut() {
+            first.comment = Some(comments::plain(&self.model.summary.init));
+        }
+        commands
+    }
+
+    fn steps(&mut self) -> Vec<Command> {
+        let (model, mut commands) = (self.model, Vec::new());
+        for (index, operation) in model.operations.iter().enumerate() {
+            let mut comment = Some(comments::origin(
+                &operation.name,
+                operation.span,
+                self.sources,
+            ));
+            for (command, label) in operation.commands.iter().zip(&self.steps.labels[index]) {
+                let guard = self.guard(command.guard);
+                let mut step = self.step(index, label, guard);
+                step.assignments.splice(..0, self.assignments(command));
+                commands.push(Command {
+                    comment: comment.take(),
+                    ..step
+                });
+            }
+            if comment.is_some() {
+                commands.push(Command {
+                    comment,
+                    ..self.step(index, &self.steps.names[index], "FALSE".into())
+                });
+            }
+        }
+        let (comment, guard) = match model.idle {
+            Idle::Never => return commands,
+            Idle::When(stuck) => ("A dead end repeats forever", self.guard(stuck)),
+            Idle::Always => ("Any state may repeat", "TRUE".to_owned()),
+        };
+        let idle = model.operations.len();
+        commands.push(Command {
+            comment: Some(comment.into()),
+            ..self.step(idle, &self.steps.names[idle], guard)
+        });
+        commands
+    }
+
+    fn step(&self, index: usize, label: &str, guard: String) -> Command {
+        let record = self.steps.record.iter();
+        let assignments = record.map(|(name, _)| format!("{name}' = {}", self.steps.names[index]));
+        Command {
+            label: Some(label.to_owned()),
+            guard,
+            assignments: assignments.collect(),
+            ..Command::default()
+        }
+    }
+
+    fn guard(&mut self, guard: Term) -> String {
+        render(self.printer.shared(guard).doc, INDENT)
+    }
+
+    fn assignments(&mut self, command: &model::Command) -> Vec<String> {
+        let mut chosen = command.chosen.clone();
+        if self.inputs == Inputs::Chosen {
+            let read = inventory::variables_read(&inventory::terms_of(command));
+            let is_input = |id: &VariableId| {
+                matches!(self.model.variables[id.0].role, Role::Input | Role::Choice)
+            };
+            chosen.extend(read.into_iter().filter(is_input));
+        }
+        let mut lines = Vec::new();
+        for id in chosen {
+            let sort = self.printer.context.sort(self.model.variables[id.0].sort);
+            let any = self.printer.context.values.local("x", |_| false);
+            lines.push(format!(
+                "{}' IN {{{any}: {sort} | TRUE}}",
+                self.printer.variables[id.0]
+            ));
+        }
+        lines.extend(
+            command
+                .assignments
+                .iter()
+                .map(|(id, value)| self.assignment(*id, "'", *value)),
+        );
+        lines
+    }
+
+    fn assignment(&mut self, id: VariableId, stroke: &str, value: Term) -> String {
+        let value = self.printer.shared(inventory::unclamped(value));
+        // `x = a = b` would be hard to read.
+        let value = if value.level == Level::Open {
+            value.doc
+        } else {
+            value.at(Level::Sum)
+        };
+        render(
+            hang(format!("{}{stroke} =", self.printer.variables[id.0]), value),
+            INDENT,
+        )
+    }
+}
+
+/// SAL needs at least one command.
+fn listed(mut commands: Vec<Command>) -> Vec<Command> {
+    if commands.is_empty() {
+        commands.push(Command {
+            guard: "FALSE".into(),
+            ..Command::default()
+        });
+    }
+    commands[0].is_first = true;
+    commands
+}

@@ -1,0 +1,128 @@
+//! Refusing a model that no checker could load, and saying which flag shrinks it.
+
+use super::inventory::{called, components, roots, sequence_item, subterms, terms_of};
+use crate::{
+    model::{Model, Sort, SortKind},
+    source::{Diagnostic, Result, Span},
+};
+
+/// The most scalars in all variables together, and in any one value.
+pub const MOST_SCALARS: f64 = 50_000.0;
+
+/// The most values of one quantifier.
+const MOST_VALUES: f64 = 300_000.0;
+
+/// How many booleans, numbers and symbols make up one value.
+pub fn scalars(sort: Sort) -> f64 {
+    let parts = || components(sort).into_iter().map(scalars).sum::<f64>();
+    match sort.kind() {
+        SortKind::Set(element) => element.count(),
+        SortKind::Map(key, value) => key.count() * scalars(*value).max(1.0),
+        SortKind::Tuple(_) | SortKind::Record(_) => parts(),
+        SortKind::Optional(value) if components(*value).is_empty() => 1.0,
+        _ => 1.0 + parts(),
+    }
+}
+
+pub fn check_variables(model: &Model) -> Result<()> {
+    let sizes = || model.variables.iter().map(|it| (scalars(it.sort), it));
+    let total: f64 = sizes().map(|(size, _)| size).sum();
+    match sizes().max_by(|a, b| a.0.total_cmp(&b.0)) {
+        Some((size, variable)) if total > MOST_SCALARS => {
+            let fault = format!(
+                "`{}` needs {} checker variables, and the limit for a model is {MOST_SCALARS}",
+                variable.name,
+                figure(size)
+            );
+            Err(too_large(variable.span, &fault, variable.sort))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Whether a checker can try each value of the sort.
+pub fn is_listable(sort: Sort) -> bool {
+    sort.count() <= MOST_VALUES && sort.count() * scalars(sort) <= 20.0 * MOST_VALUES
+}
+
+/// For a target that leaves the unrolling to its checker.
+pub fn check_quantifiers(model: &Model) -> Result<()> {
+    let definitions = called(model).into_iter().map(|it| (it.span, vec![it.body]));
+    let operations = model.operations.iter().map(|operation| {
+        (
+            operation.span,
+            operation.commands.iter().flat_map(terms_of).collect(),
+        )
+    });
+    let rest = (
+        model.variables.first().map_or(Span::NONE, |it| it.span),
+        roots(model),
+    );
+    for (span, terms) in definitions.chain(operations).chain([rest]) {
+        let mut bound = subterms(&terms)
+            .into_iter()
+            .filter_map(|term| term.kind().binds());
+        if let Some(variable) = bound.find(|variable| !is_listable(variable.sort)) {
+            return Err(too_many_values(span, &variable.name, variable.sort));
+        }
+    }
+    Ok(())
+}
+
+/// The refusal of a quantifier that a checker would have to unroll.
+pub fn too_many_values(span: Span, name: &str, sort: Sort) -> Diagnostic {
+    let fault = format!("`{name}` ranges over {} values", figure(sort.count()));
+    too_large(span, &fault, sort)
+}
+
+pub fn too_large(span: Span, fault: &str, sort: Sort) -> Diagnostic {
+    let mut flags = Vec::new();
+    shrinking_flags(sort, &mut flags);
+    let hint = match flags.as_slice() {
+        [] => "use a smaller type".to_owned(),
+        _ => format!("shrink it with {}", flags.join(" or ")),
+    };
+    Diagnostic::error(
+        "too-large",
+        span,
+        format!("the model is too large: {fault}"),
+    )
+    .hint(hint)
+    .hint("`z2sal check --engine builtin` stores only the values that it reaches")
+}
+
+pub fn figure(count: f64) -> String {
+    match count {
+        ..1e9 => format!("{count:.0}"),
+        _ if count.is_finite() => format!("about 10^{:.0}", count.log10()),
+        _ => "more than 10^308".to_owned(),
+    }
+}
+
+fn shrinking_flags(sort: Sort, flags: &mut Vec<String>) {
+    let mut parts = components(sort);
+    let flag = match sort.kind() {
+        SortKind::Enum { name, symbols } if symbols.contains(&format!("{name}__2")) => {
+            Some(format!("`--size {name}={}`", symbols.len() / 2))
+        }
+        SortKind::Range(..) => Some("`--int LO..HI` or `--bound VAR=LO..HI`".to_owned()),
+        SortKind::Record(_) if sequence_item(sort).is_some() => {
+            parts = Vec::from_iter(sequence_item(sort));
+            Some("`--seq N`".to_owned())
+        }
+        SortKind::Data { name, .. } if parts.iter().any(|part| mentions(*part, name)) => {
+            Some("`--depth N`".to_owned())
+        }
+        _ => None,
+    };
+    flags.extend(flag.filter(|flag| !flags.contains(flag)));
+    parts.dedup();
+    for part in parts {
+        shrinking_flags(part, flags);
+    }
+}
+
+fn mentions(sort: Sort, wanted: &str) -> bool {
+    matches!(sort.kind(), SortKind::Data { name, .. } | SortKind::Enum { name, .. } if name == wanted)
+        || (components(sort).into_iter()).any(|part| mentions(part, wanted))
+}

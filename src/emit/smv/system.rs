@@ -1,0 +1,259 @@
+//! The model's commands and claims as constraints on wires.
+//!
+//! An input chooses the command. The transition relation is then a conjunction, of each command's
+//! guard and of one equation for each scalar of the state, which NuSMV can keep in partitions.
+
+use indexmap::IndexMap;
+
+use super::{
+    circuit::{Circuit, Wire},
+    ground::Grounder,
+    scalars::well_formed,
+};
+use crate::{
+    emit::{
+        claims::{self, BuiltIn},
+        inventory,
+    },
+    model::{Claim, Command, Idle, Model, Role, Sort, VariableId},
+    source::{Result, Span},
+    temporal::Formula,
+};
+
+/// The inputs that choose a step.
+pub struct Selector {
+    /// An enumeration of the operations, and last the idle step if there is one.
+    pub operations: Sort,
+    pub operation: Wire,
+    /// Which of the operation's commands, from 1.
+    pub branch: Wire,
+}
+
+/// What must hold when a command is chosen.
+pub struct Guard {
+    pub chosen: Wire,
+    pub conditions: Vec<Wire>,
+}
+
+pub enum Spec {
+    Invariant(Wire),
+    Temporal(Formula<Wire>),
+}
+
+pub struct System {
+    pub initial: Vec<Wire>,
+    /// By operation, and last for the idle step if there is one.
+    pub taken: Vec<Wire>,
+    pub guards: Vec<Vec<Guard>>,
+    pub well_formed_inputs: Vec<Wire>,
+    pub updates: Vec<(VariableId, Vec<Wire>)>,
+    pub justice: Vec<Wire>,
+    /// By property.
+    pub specs: Vec<Spec>,
+}
+
+impl System {
+    pub fn ground(model: &Model, grounder: &mut Grounder, selector: &Selector) -> Result<Self> {
+        let mut taken = Vec::new();
+        for code in 0..model.operations.len() + usize::from(!matches!(model.idle, Idle::Never)) {
+            let symbol = grounder.circuit().symbol(selector.operations, code as i128);
+            taken.push(grounder.circuit().equal(selector.operation, symbol));
+        }
+        let state_span = model.variables.first().map_or(Span::NONE, |it| it.span);
+        grounder.span = state_span;
+        let initial = initial(model, grounder)?;
+
+        let mut guards = Vec::new();
+        let mut commands = Vec::new();
+        for (operation, taken) in model.operations.iter().zip(&taken) {
+            grounder.span = operation.span;
+            let mut own = Vec::new();
+            for (index, command) in operation.commands.iter().enumerate() {
+                let circuit = grounder.circuit();
+                let branch = branch(circuit, selector.branch, index, operation.commands.len());
+                let chosen = circuit.and([*taken, branch]);
+                own.push(Guard {
+                    chosen,
+                    conditions: conditions(model, grounder, command)?,
+                });
+                commands.push((chosen, command, operation.span));
+            }
+            if own.is_empty() {
+                own.push(Guard {
+                    chosen: *taken,
+                    conditions: vec![Wire::FALSE],
+                });
+            }
+            guards.push(own);
+        }
+
+        let mut updates = Vec::new();
+        let mut well_formed_inputs = Vec::new();
+        for id in inventory::declared(model) {
+            let variable = &model.variables[id.0];
+            match variable.role {
+                Role::State => updates.push((id, update(grounder, id, &commands)?)),
+                Role::Constant => {}
+                Role::Input | Role::Output | Role::Choice => {
+                    let now = grounder.scalars.now[id.0];
+                    let condition = well_formed(&mut grounder.bundles, variable.sort, now);
+                    well_formed_inputs.extend(grounder.circuit().conjuncts(condition));
+                }
+            }
+        }
+
+        grounder.span = state_span;
+        match (model.idle, taken.last()) {
+            (Idle::When(stuck), Some(idle)) => {
+                guards.push(vec![Guard {
+                    chosen: *idle,
+                    conditions: vec![grounder.wire(stuck)?],
+                }]);
+            }
+            (_, None) => well_formed_inputs.push(Wire::FALSE),
+            _ => {}
+        }
+
+        let mut justice = Vec::new();
+        for fairness in &model.fairness {
+            let possible = grounder.wire(fairness.possible)?;
+            justice.push(
+                grounder
+                    .circuit()
+                    .implies(possible, taken[fairness.operation]),
+            );
+        }
+        let mut specs = Vec::new();
+        for property in &model.properties {
+            specs.push(match &property.claim {
+                Claim::Invariant(term) => Spec::Invariant(grounder.wire(*term)?),
+                Claim::Temporal(claim) => {
+                    let claim =
+                        claims::under_fairness(model, &property.name, claim, BuiltIn::Weak)?;
+                    Spec::Temporal(claim.try_map(&mut |term| grounder.wire(*term))?)
+                }
+            });
+        }
+        Ok(Self {
+            initial,
+            taken,
+            guards,
+            well_formed_inputs,
+            updates,
+            justice,
+            specs,
+        })
+    }
+
+    /// The wires that the output writes.
+    pub fn roots(&self) -> Vec<Wire> {
+        let mut roots = [&self.initial[..], &self.well_formed_inputs, &self.justice].concat();
+        for guard in self.guards.iter().flatten() {
+            roots.extend(guard.conditions.iter().flat_map(|it| [guard.chosen, *it]));
+        }
+        roots.extend(self.updates.iter().flat_map(|update| &update.1));
+        for spec in &self.specs {
+            match spec {
+                Spec::Invariant(wire) => roots.push(*wire),
+                Spec::Temporal(formula) => {
+                    roots.extend(formula.parts().into_iter().filter_map(|part| match part {
+                        Formula::Holds(wire) => Some(*wire),
+                        Formula::Taken(operation) => Some(self.taken[*operation]),
+                        _ => None,
+                    }));
+                }
+            }
+        }
+        roots
+    }
+}
+
+/// The last command takes all the numbers left, so that every number chooses one.
+fn branch(circuit: &mut Circuit, branch: Wire, index: usize, count: usize) -> Wire {
+    let number = circuit.number(index as i128 + 1);
+    if index + 1 == count {
+        return circuit.at_most(number, branch);
+    }
+    circuit.equal(branch, number)
+}
+
+fn initial(model: &Model, grounder: &mut Grounder) -> Result<Vec<Wire>> {
+    let mut alternatives = Vec::new();
+    for command in &model.initial {
+        let mut conditions = Vec::new();
+        for (id, value) in &command.assignments {
+            let (now, value) = (grounder.scalars.now[id.0], grounder.bundle(*value)?);
+            conditions.push(grounder.bundles.equal(now, value));
+        }
+        for id in &command.chosen {
+            let (sort, now) = (model.variables[id.0].sort, grounder.scalars.now[id.0]);
+            conditions.push(well_formed(&mut grounder.bundles, sort, now));
+        }
+        conditions.push(grounder.wire(command.guard)?);
+        alternatives.push(grounder.circuit().and(conditions));
+    }
+    let any = grounder.circuit().or(alternatives);
+    Ok(grounder.circuit().conjuncts(any))
+}
+
+/// The guard, what the outputs are, and that chosen values are well formed.
+fn conditions(model: &Model, grounder: &mut Grounder, command: &Command) -> Result<Vec<Wire>> {
+    let mut conditions = vec![grounder.wire(command.guard)?];
+    for (id, value) in &command.assignments {
+        if model.variables[id.0].role != Role::State {
+            let (output, value) = (grounder.scalars.now[id.0], grounder.bundle(*value)?);
+            conditions.push(grounder.bundles.equal(output, value));
+        }
+    }
+    for id in &command.chosen {
+        let (variable, next) = (&model.variables[id.0], grounder.scalars.next[id.0]);
+        if variable.role == Role::State {
+            conditions.push(well_formed(&mut grounder.bundles, variable.sort, next));
+        }
+    }
+    let all = grounder.circuit().and(conditions);
+    Ok(grounder.circuit().conjuncts(all))
+}
+
+/// For each scalar of a state variable, its next value under every command.
+fn update(
+    grounder: &mut Grounder,
+    id: VariableId,
+    commands: &[(Wire, &Command, Span)],
+) -> Result<Vec<Wire>> {
+    let (mut free, mut assigned) = (Vec::new(), Vec::new());
+    for (chosen, command, span) in commands {
+        grounder.span = *span;
+        if command.chosen.contains(&id) {
+            free.push(*chosen);
+        } else if let Some((_, value)) = command.assignments.iter().find(|it| it.0 == id) {
+            let value = grounder.bundle(inventory::unclamped(*value))?;
+            assigned.push((*chosen, grounder.bundles.wires(value)));
+        }
+    }
+    let now = grounder.bundles.wires(grounder.scalars.now[id.0]);
+    let next = grounder.bundles.wires(grounder.scalars.next[id.0]);
+    let circuit = grounder.circuit();
+    let free = circuit.or(free);
+    let mut equations = Vec::new();
+    for (place, (now, next)) in now.into_iter().zip(next).enumerate() {
+        let mut cases: IndexMap<Wire, Vec<Wire>> = IndexMap::new();
+        for (chosen, values) in assigned.iter().filter(|it| it.1[place] != now) {
+            cases.entry(values[place]).or_default().push(*chosen);
+        }
+        let value = cases
+            .into_iter()
+            .rev()
+            .fold(now, |otherwise, (value, commands)| {
+                let applies = circuit.or(commands);
+                circuit.choose(applies, value, otherwise)
+            });
+        // A part with one possible value has no variable.
+        if now != next {
+            let equation = circuit.equal(next, value);
+            equations.push(circuit.or([free, equation]));
+        }
+    }
+    equations.retain(|equation| *equation != Wire::TRUE);
+    Ok(equations)
+}
