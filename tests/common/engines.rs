@@ -126,9 +126,15 @@ impl Job {
 
     /// Writes the model to this file in the scratch folder, and returns its text.
     pub fn translate(&self, file: &str) -> Result<String, Failure> {
-        let finished = self.run(z2sal().args(&self.arguments).args(["-o", file]))?;
+        self.z2sal(z2sal().args(&self.arguments).args(["-o", file]))?;
+        Ok(read(self.folder().join(file)))
+    }
+
+    /// The standard output of a run of z2sal that has to succeed or to say why not.
+    pub fn z2sal(&self, command: &mut Command) -> Result<String, Failure> {
+        let finished = self.run(command)?;
         match finished.status {
-            Some(0) => Ok(read(self.folder().join(file))),
+            Some(0) => Ok(finished.stdout),
             _ => Err(failure_of_z2sal(finished)),
         }
     }

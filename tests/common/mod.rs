@@ -16,9 +16,13 @@ use std::{
 
 /// The binary under test: the one that cargo built, unless `Z2SAL_BINARY` names another.
 pub fn binary() -> PathBuf {
-    env::var_os("Z2SAL_BINARY").map_or(env!("CARGO_BIN_EXE_z2sal").into(), |path| {
-        std::path::absolute(path).expect("Z2SAL_BINARY is a path")
-    })
+    let built = || match option_env!("CARGO_BIN_EXE_z2sal") {
+        Some(path) => Ok(path.into()),
+        // Cargo tells tests where it is, but not examples.
+        None => env::current_exe().map(|example| example.with_file_name("../z2sal")),
+    };
+    let path = env::var_os("Z2SAL_BINARY").map_or_else(built, std::path::absolute);
+    path.expect("a path to z2sal")
 }
 
 pub fn z2sal() -> Command {
