@@ -1,26 +1,31 @@
 //! Machine to model: the one place where Z's sets become finite first-order logic.
+//!
+//! The model has exactly the machine's states and steps. An expression is lowered by asking it
+//! questions (see [`sets`]); a whole value is built only where one is stored or compared.
 
-use crate::{
-    machine::Machine,
-    model::Model,
-    source::{Diagnostic, Result, Span},
-};
+mod commands;
+mod compare;
+mod constants;
+mod context;
+mod cost;
+mod expr;
+mod family;
+mod hull;
+mod layout;
+mod operators;
+mod pack;
+mod pred;
+mod sets;
+mod solve;
+mod system;
+mod value;
+mod variables;
+
+pub use system::lower;
 
 /// Whether a dead end repeats forever.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum DeadEnds {
     Stutter,
     Stop,
-}
-
-pub fn lower(
-    _machine: &Machine,
-    _dead_ends: DeadEnds,
-    _warnings: &mut Vec<Diagnostic>,
-) -> Result<Model> {
-    Err(Diagnostic::error(
-        "not-lowered",
-        Span::NONE,
-        "machines cannot be lowered yet",
-    ))
 }

@@ -113,6 +113,18 @@ impl Term {
         self.arithmetic(Arithmetic::Subtract, other)
     }
 
+    pub fn times(self, other: Term) -> Term {
+        self.arithmetic(Arithmetic::Multiply, other)
+    }
+
+    /// The integer, or 0 if it is negative.
+    pub fn or_zero(self) -> Term {
+        let narrowed = self
+            .range()
+            .map_or(self, |(_, high)| self.clamp(0, high.max(0)));
+        self.less(Term::int(0)).select(Term::int(0), narrowed)
+    }
+
     pub fn total(parts: impl IntoIterator<Item = Term>) -> Term {
         parts.into_iter().fold(Term::int(0), Term::plus)
     }

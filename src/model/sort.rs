@@ -86,6 +86,18 @@ impl Sort {
         }
     }
 
+    /// The sorts that this one is directly made of.
+    pub fn parts(self) -> Vec<Sort> {
+        let entry = self
+            .entry()
+            .into_iter()
+            .flat_map(|(key, value)| [key, value]);
+        entry
+            .chain(self.fields())
+            .chain(self.payloads().into_iter().flatten())
+            .collect()
+    }
+
     /// How many values there are. Infinite if unbounded, or too many for a float.
     pub fn count(self) -> f64 {
         match self.kind() {

@@ -27,6 +27,8 @@ pub struct Model {
     pub idle: Idle,
     pub properties: Vec<Property>,
     pub fairness: Vec<Fairness>,
+    /// False if a step may be cut off and yet there is no `within_bounds` to say where.
+    pub bounds_watched: bool,
 }
 
 /// What a reader must know to trust a verdict. It heads the output.

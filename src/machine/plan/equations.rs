@@ -10,7 +10,18 @@ pub fn isolate(
     value: &Expr,
     is_unknown: &dyn Fn(&Name) -> bool,
 ) -> Vec<(Variable, Expr)> {
+    isolate_by(None, pattern, value, is_unknown)
+}
+
+/// As [`isolate`], and with the `division` that suits the document's numbers it undoes products too.
+pub(super) fn isolate_by(
+    division: Option<Op>,
+    pattern: &Expr,
+    value: &Expr,
+    is_unknown: &dyn Fn(&Name) -> bool,
+) -> Vec<(Variable, Expr)> {
     let mut solver = Isolation {
+        division,
         is_unknown,
         solved: Vec::new(),
     };
@@ -19,6 +30,7 @@ pub fn isolate(
 }
 
 struct Isolation<'a> {
+    division: Option<Op>,
     is_unknown: &'a dyn Fn(&Name) -> bool,
     solved: Vec<(Variable, Expr)>,
 }
@@ -82,6 +94,13 @@ impl Isolation<'_> {
                 }
                 (Op::Subtract, [a, b]) if self.is_known(a) => {
                     self.equate(b, number(Op::Subtract, a, &value))
+                }
+                (Op::Multiply, [a, factor] | [factor, a])
+                    if factor.as_integer().is_some_and(|factor| factor != 0) =>
+                {
+                    if let Some(division) = self.division {
+                        self.equate(a, number(division, &value, factor));
+                    }
                 }
                 (Op::Succ, [a]) => {
                     self.equate(a, number(Op::Subtract, &value, &Expr::integer(1, span)))

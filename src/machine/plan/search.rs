@@ -3,7 +3,9 @@
 
 use std::cell::Cell;
 
-use super::{Plan, Step, Unconfined, finite::Finiteness, helper, isolate, ranges::Limits};
+use super::{
+    Plan, Step, Unconfined, equations::isolate_by, finite::Finiteness, helper, ranges::Limits,
+};
 use crate::zcore::{
     Arrow, Binder, Expr, ExprKind, Name, Op, Pred, PredKind, Quantifier, Relation, Rewriter,
     Substitution, Type, Variable,
@@ -62,7 +64,9 @@ impl Search<'_> {
     }
 
     fn isolate(&self, pattern: &Expr, value: &Expr) -> Vec<(Variable, Expr)> {
-        isolate(pattern, value, &|name| self.is_unknown(name))
+        // With reals the quotient would be a real even where the unknown is an integer.
+        let division = (!self.sets.globals.spec.uses_reals).then_some(Op::Div);
+        isolate_by(division, pattern, value, &|name| self.is_unknown(name))
     }
 
     /// Adds a conjunct, in pieces if it speaks of tuples part by part.

@@ -1,0 +1,314 @@
+//! One branch of an operation, as a command or as a condition on the state before it.
+
+use super::{
+    context::{Lowering, Scope, at},
+    cost,
+    value::Value,
+    variables::Variables,
+};
+use crate::{
+    machine::{Assignment, Branch, Machine, Operation, Slot},
+    model::{Bound, Command, Role, Term, TermKind, VariableId},
+    source::Result,
+    zcore::{Name, Shape},
+};
+
+pub struct Steps<'a> {
+    pub cx: &'a Lowering<'a>,
+    pub machine: &'a Machine,
+    pub variables: &'a Variables,
+    pub before: Scope,
+    /// What is true of every reachable state, and so need not be said again.
+    pub facts: Vec<Term>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Reading {
+    /// The results are the model's next-state variables.
+    Step,
+    /// The results are the model's state variables, and the parameters are quantified.
+    Start,
+    /// All that the step chooses is quantified.
+    Possible,
+    /// Likewise, and results are exact even where they leave their bounds.
+    Exact,
+}
+
+/// A branch as it is being read.
+struct Draft {
+    /// Whether there is no state before.
+    is_init: bool,
+    scope: Scope,
+    guards: Vec<Term>,
+    quantified: Vec<Bound>,
+    chosen: Vec<VariableId>,
+    assignments: Vec<(VariableId, Term)>,
+    /// For each result, where it leaves its bounds.
+    overflows: Vec<Term>,
+    /// Whether any of those is for a bound that was assumed.
+    may_be_cut_off: bool,
+}
+
+/// Something that a step gives a value to.
+struct Target<'a> {
+    name: Name,
+    slot: &'a Slot,
+    role: Role,
+    /// The initialisation's parameters have none.
+    variable: Option<VariableId>,
+}
+
+impl Steps<'_> {
+    pub fn command(&self, operation: &Operation, branch: &Branch) -> Result<Command> {
+        let Draft {
+            guards,
+            assignments,
+            chosen,
+            ..
+        } = self.read(operation, branch, Reading::Step)?;
+        checked(
+            Command {
+                guard: Term::all(guards),
+                assignments,
+                chosen,
+            },
+            operation,
+        )
+    }
+
+    /// `given` is what the constants must satisfy.
+    pub fn start(&self, branch: &Branch, given: Term) -> Result<Command> {
+        let init = &self.machine.init;
+        let Draft {
+            mut guards,
+            quantified,
+            mut chosen,
+            mut assignments,
+            ..
+        } = self.read(init, branch, Reading::Start)?;
+        if assignments
+            .iter()
+            .any(|(_, value)| !value.free().is_empty())
+        {
+            // A value that depends on a quantified parameter can be given only inside the quantifier.
+            for (variable, value) in std::mem::take(&mut assignments) {
+                chosen.push(variable);
+                guards.push(self.variables.now(variable).equals(value));
+            }
+        }
+        let chosen = self
+            .variables
+            .constants
+            .iter()
+            .map(|(id, _)| *id)
+            .chain(chosen)
+            .collect();
+        checked(
+            Command {
+                guard: given.and(Term::exists(&quantified, Term::all(guards))),
+                assignments,
+                chosen,
+            },
+            init,
+        )
+    }
+
+    /// Where the branch has a step, and where one is cut off. `None` if that cannot be said in
+    /// finite logic.
+    pub fn conditions(
+        &self,
+        operation: &Operation,
+        branch: &Branch,
+    ) -> Result<(Option<Term>, Option<Term>)> {
+        let close = |draft: Draft, also: Term| {
+            let condition = Term::exists(&draft.quantified, Term::all(draft.guards).and(also));
+            Some(condition).filter(|condition| cost::is_affordable(*condition))
+        };
+        let possible = self.read(operation, branch, Reading::Possible)?;
+        let cut_off = if possible.may_be_cut_off {
+            let exact = self.read(operation, branch, Reading::Exact)?;
+            let overflows = Term::any(exact.overflows.iter().copied());
+            close(exact, overflows)
+        } else {
+            Some(Term::bool(false))
+        };
+        Ok((close(possible, Term::bool(true)), cut_off))
+    }
+
+    fn targets<'t>(
+        &'t self,
+        operation: &'t Operation,
+        branch: &'t Branch,
+        is_init: bool,
+    ) -> Vec<Target<'t>> {
+        let parameters = [
+            (&operation.inputs, Role::Input),
+            (&branch.hidden, Role::Choice),
+            (&operation.outputs, Role::Output),
+        ];
+        let parameters = parameters.into_iter().flat_map(|(slots, role)| {
+            slots.iter().map(move |slot| Target {
+                name: slot.variable.name.clone(),
+                slot,
+                role,
+                variable: (!is_init).then(|| self.variables.parameter(slot, role)),
+            })
+        });
+        let state = self.machine.state.iter().zip(&self.variables.state);
+        let state = state.map(|(slot, id)| Target {
+            name: slot.variable.name.primed(),
+            slot,
+            role: Role::State,
+            variable: Some(*id),
+        });
+        parameters.chain(state).collect()
+    }
+
+    /// The model variable that stands for the target in this reading.
+    fn place(&self, target: &Target, reading: Reading) -> Option<(VariableId, Term)> {
+        let id = target.variable?;
+        match reading {
+            Reading::Step if target.role == Role::State => Some((id, self.variables.next(id))),
+            Reading::Step | Reading::Start => Some((id, self.variables.now(id))),
+            Reading::Possible | Reading::Exact => None,
+        }
+    }
+
+    fn read(&self, operation: &Operation, branch: &Branch, reading: Reading) -> Result<Draft> {
+        let mut draft = Draft {
+            is_init: std::ptr::eq(operation, &self.machine.init),
+            scope: self.before.clone(),
+            guards: Vec::new(),
+            quantified: Vec::new(),
+            chosen: Vec::new(),
+            assignments: Vec::new(),
+            overflows: Vec::new(),
+            may_be_cut_off: false,
+        };
+        let targets = self.targets(operation, branch, draft.is_init);
+        for target in &targets {
+            if branch
+                .assignments
+                .iter()
+                .all(|assignment| assignment.target.name != target.name)
+            {
+                at(
+                    target.slot.variable.span,
+                    self.choose(&mut draft, target, reading),
+                )?;
+            }
+        }
+        draft
+            .guards
+            .push(self.cx.conjunction(&branch.entry, &draft.scope)?);
+        for assignment in &branch.assignments {
+            let target = targets
+                .iter()
+                .find(|target| target.name == assignment.target.name);
+            at(
+                assignment.value.span(),
+                self.assign(&mut draft, assignment, target, reading),
+            )?;
+        }
+        draft
+            .guards
+            .push(self.cx.conjunction(&branch.exit, &draft.scope)?);
+        draft.guards = Term::all(draft.guards).conjuncts();
+        draft
+            .guards
+            .retain(|guard| draft.is_init || !self.facts.contains(guard));
+        Ok(draft)
+    }
+
+    fn choose(&self, draft: &mut Draft, target: &Target, reading: Reading) -> Result<()> {
+        let shape = &target.slot.shape;
+        let term = match self.place(target, reading) {
+            Some((id, term)) => {
+                draft
+                    .chosen
+                    .extend(matches!(target.role, Role::State | Role::Output).then_some(id));
+                term
+            }
+            None => {
+                let variable = Bound::fresh(
+                    target.name.split('#').next().unwrap_or_default(),
+                    self.cx.sort(shape),
+                );
+                draft.quantified.push(variable);
+                variable.term()
+            }
+        };
+        let value = Value::load(term, shape);
+        // An integer parameter's variable may be wider, for the sake of another operation.
+        let is_in_range = if matches!(shape, Shape::Range(..)) {
+            self.cx.pack(&value, shape)?.fits
+        } else {
+            Term::bool(true)
+        };
+        draft
+            .guards
+            .extend([is_in_range, self.cx.is_well_formed(term, shape)?]);
+        draft.scope = draft.scope.with(&target.name, value);
+        Ok(())
+    }
+
+    fn assign(
+        &self,
+        draft: &mut Draft,
+        assignment: &Assignment,
+        target: Option<&Target>,
+        reading: Reading,
+    ) -> Result<()> {
+        let exact = self.cx.expr(&assignment.value, &draft.scope)?;
+        draft.guards.push(exact.defined);
+        let mut value = exact.value;
+        if let Some(target) = target {
+            let shape = &target.slot.shape;
+            let packed = self.cx.pack(&value, shape)?;
+            draft.may_be_cut_off |= target.slot.assumed && !packed.fits.is_true();
+            if reading == Reading::Exact && !packed.fits.is_true() {
+                draft.overflows.push(packed.fits.negated());
+            } else {
+                draft.guards.push(packed.fits);
+                let stored = self.store(draft, target, packed.term, reading);
+                // Under its guard a number is its own stored form, and reads better without a clamp.
+                let is_bare =
+                    matches!(value, Value::Number(_)) && self.place(target, reading).is_none();
+                value = if is_bare {
+                    value
+                } else {
+                    Value::load(stored, shape)
+                };
+            }
+        }
+        draft.scope = draft.scope.with(&assignment.target.name, value);
+        Ok(())
+    }
+
+    /// Records the assignment, and gives the term by which the rest of the branch reads it.
+    fn store(&self, draft: &mut Draft, target: &Target, term: Term, reading: Reading) -> Term {
+        if let (Some(id), Role::State, false) = (target.variable, target.role, draft.is_init)
+            && let old = self.variables.now(id)
+            && (term == old || self.facts.contains(&old.equals(term)))
+        {
+            return old;
+        }
+        let Some((id, place)) = self.place(target, reading) else {
+            return term;
+        };
+        draft.assignments.push((id, term));
+        let is_atomic =
+            term.is_closed() || matches!(term.kind(), TermKind::Variable(_) | TermKind::Next(_));
+        if is_atomic { term } else { place }
+    }
+}
+
+fn checked(command: Command, operation: &Operation) -> Result<Command> {
+    let mut terms = command
+        .assignments
+        .iter()
+        .map(|(_, value)| *value)
+        .chain([command.guard]);
+    terms.try_for_each(|term| cost::check_term(term, operation.span))?;
+    Ok(command)
+}

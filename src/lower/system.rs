@@ -1,0 +1,396 @@
+//! The whole machine: its commands, where it idles, and its properties.
+
+use indexmap::IndexSet;
+
+use super::{
+    DeadEnds,
+    commands::Steps,
+    context::{Lowering, at},
+    cost,
+    variables::Variables,
+};
+use crate::{
+    machine::{self, Atom, Machine, Meaning, Origin},
+    model::{
+        Bound, Claim, Definition, Fairness, Idle, Model, Operation, Property, Role, Sort, SortKind,
+        Summary, Term, TermKind,
+    },
+    source::{Diagnostic, Result, Span},
+    temporal::{Connective, Formula, Modality, Paths},
+    zcore::{ConstantId, Pred},
+};
+
+/// Where an operation has a step, and where one is cut off. `None` is too large to write out.
+#[derive(Clone, Copy)]
+struct Conditions {
+    possible: Option<Term>,
+    cut_off: Option<Term>,
+}
+
+impl Conditions {
+    fn enabled(self) -> Option<Term> {
+        Some(self.possible?.or(self.cut_off?))
+    }
+}
+
+/// The disjunction, which is known if all its parts are or if one is always true.
+fn any_known(parts: impl Iterator<Item = Option<Term>> + Clone) -> Option<Term> {
+    let known = Term::any(parts.clone().flatten());
+    (known.is_true() || parts.into_iter().all(|part| part.is_some())).then_some(known)
+}
+
+pub fn lower(
+    machine: &Machine,
+    dead_ends: DeadEnds,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Model> {
+    let cx = &Lowering::new(&machine.globals);
+    let variables = &Variables::declare(cx, machine)?;
+    for (index, meaning) in machine.globals.meanings.iter().enumerate() {
+        if matches!(meaning, Meaning::Defined { .. }) {
+            // Declared in document order. One that is refused matters only if it is used.
+            cx.constant(ConstantId(index)).ok();
+        }
+    }
+    let before = variables.scope(machine);
+    let facts = machine
+        .constraint
+        .iter()
+        .filter_map(|fact| cx.optionally(|| cx.pred(fact, &before)))
+        .flat_map(Term::conjuncts)
+        .collect();
+    let steps = &Steps {
+        cx,
+        machine,
+        variables,
+        before,
+        facts,
+    };
+
+    let axioms = steps.axioms()?;
+    let initial = machine
+        .init
+        .branches
+        .iter()
+        .map(|branch| steps.start(branch, axioms))
+        .collect::<Result<_>>()?;
+    let in_scope = machine
+        .scope
+        .as_ref()
+        .map_or(Ok(Term::bool(true)), |scope| steps.statement(scope))?;
+    let in_scope = steps.named("in_scope".into(), in_scope, Span::NONE);
+    let operations = machine
+        .operations
+        .iter()
+        .map(|operation| steps.operation(operation, in_scope))
+        .collect::<Result<_>>()?;
+    let conditions = machine
+        .operations
+        .iter()
+        .map(|operation| steps.named_conditions(operation))
+        .collect::<Result<Vec<_>>>()?;
+
+    let mut properties = machine
+        .properties
+        .iter()
+        .map(|property| steps.property(property, &conditions))
+        .collect::<Result<Vec<_>>>()?;
+    let mut invariant = |name: &str, term| {
+        properties.push(Property {
+            name: name.into(),
+            claim: Claim::Invariant(term),
+        })
+    };
+    let enabled = any_known(conditions.iter().map(|conditions| conditions.enabled()));
+    let possible = any_known(conditions.iter().map(|conditions| conditions.possible));
+    if let Some(enabled) = enabled {
+        invariant("deadlock_free", in_scope.implies(enabled));
+    }
+    let cut_off = any_known(
+        conditions
+            .iter()
+            .map(|conditions| conditions.cut_off)
+            .chain([steps.start_cut_off(axioms)?])
+            .collect::<Vec<_>>()
+            .into_iter(),
+    );
+    let within_bounds = cut_off.map(|cut_off| in_scope.and(cut_off.negated()));
+    if let Some(within_bounds) = within_bounds.filter(|always| !always.is_true()) {
+        invariant("within_bounds", within_bounds);
+    }
+    let idle = match possible.map(|possible| in_scope.and(possible).negated()) {
+        _ if dead_ends == DeadEnds::Stop => Idle::Never,
+        Some(never) if never.is_false() => Idle::Never,
+        Some(stuck) => Idle::When(stuck),
+        None => Idle::Always,
+    };
+    warnings.extend(left_out(
+        machine,
+        &conditions,
+        enabled.is_none(),
+        within_bounds.is_none(),
+        matches!(idle, Idle::Always),
+    ));
+
+    let fairness = machine.fairness.iter().map(|&(operation, strength)| {
+        let possible = conditions[operation]
+            .possible
+            .ok_or_else(|| unwritable(&machine.operations[operation], "fairness"))?;
+        Ok(Fairness {
+            operation,
+            strength,
+            possible: in_scope.and(possible),
+        })
+    });
+    Ok(Model {
+        summary: summary(machine, within_bounds.is_some()),
+        named_sorts: named_sorts(variables),
+        fairness: fairness.collect::<Result<_>>()?,
+        variables: variables.all.clone(),
+        definitions: cx.definitions.take(),
+        initial,
+        operations,
+        idle,
+        properties,
+        bounds_watched: within_bounds.is_some(),
+    })
+}
+
+impl Steps<'_> {
+    fn statement(&self, pred: &Pred) -> Result<Term> {
+        let term = self.cx.pred(pred, &self.before)?;
+        cost::check_term(term, pred.span())?;
+        Ok(term)
+    }
+
+    fn axioms(&self) -> Result<Term> {
+        let constants = self.variables.constants.iter().map(|(id, shape)| {
+            at(
+                self.variables.all[id.0].span,
+                self.cx.is_well_formed(self.variables.now(*id), shape),
+            )
+        });
+        let axioms = self
+            .machine
+            .globals
+            .axioms
+            .iter()
+            .map(|axiom| self.statement(axiom));
+        Ok(Term::all(
+            constants.chain(axioms).collect::<Result<Vec<_>>>()?,
+        ))
+    }
+
+    /// The condition, through a definition unless it is trivial.
+    fn named(&self, name: String, body: Term, span: Span) -> Term {
+        if body.as_bool().is_some() {
+            return body;
+        }
+        let sort = Sort::bool();
+        let id = self.cx.define(Definition {
+            name,
+            from_specification: false,
+            parameters: Vec::new(),
+            body,
+            sort,
+            span,
+        });
+        Term::new(TermKind::Call(id, Vec::new()), sort)
+    }
+
+    fn operation(&self, operation: &machine::Operation, in_scope: Term) -> Result<Operation> {
+        let mut commands = Vec::new();
+        for branch in &operation.branches {
+            let mut command = self.command(operation, branch)?;
+            command.guard = in_scope.and(command.guard);
+            commands.extend(Some(command).filter(|command| !command.guard.is_false()));
+        }
+        let inputs = operation
+            .inputs
+            .iter()
+            .map(|slot| self.variables.parameter(slot, Role::Input));
+        let outputs = operation
+            .outputs
+            .iter()
+            .map(|slot| self.variables.parameter(slot, Role::Output));
+        Ok(Operation {
+            name: operation.name.to_string(),
+            span: operation.span,
+            parameters: inputs.chain(outputs).collect(),
+            commands,
+        })
+    }
+
+    fn all_conditions(&self, operation: &machine::Operation) -> Result<Conditions> {
+        let branches = operation
+            .branches
+            .iter()
+            .map(|branch| self.conditions(operation, branch))
+            .collect::<Result<Vec<_>>>()?;
+        Ok(Conditions {
+            possible: any_known(branches.iter().map(|both| both.0)),
+            cut_off: any_known(branches.iter().map(|both| both.1)),
+        })
+    }
+
+    fn named_conditions(&self, operation: &machine::Operation) -> Result<Conditions> {
+        let Conditions { possible, cut_off } = self.all_conditions(operation)?;
+        let named = |what: &str, term| {
+            self.named(format!("{}_{what}", operation.name), term, operation.span)
+        };
+        let what = if cut_off.is_some_and(Term::is_false) {
+            "enabled"
+        } else {
+            "possible"
+        };
+        Ok(Conditions {
+            possible: possible.map(|term| named(what, term)),
+            cut_off: cut_off.map(|term| named("cut_off", term)),
+        })
+    }
+
+    /// Whether an initial state is cut off, for any solution of the axioms.
+    fn start_cut_off(&self, axioms: Term) -> Result<Option<Term>> {
+        let Some(cut_off) = self.all_conditions(&self.machine.init)?.cut_off else {
+            return Ok(None);
+        };
+        let constants = self
+            .variables
+            .constants
+            .iter()
+            .map(|(id, _)| &self.variables.all[id.0]);
+        let bound: Vec<Bound> = constants
+            .map(|constant| Bound::fresh(&constant.name, constant.sort))
+            .collect();
+        let mut quantify = |term: Term| {
+            let index = self
+                .variables
+                .constants
+                .iter()
+                .position(|(id, _)| *term.kind() == TermKind::Variable(*id))?;
+            Some(bound[index].term())
+        };
+        let for_any = Term::exists(&bound, axioms.and(cut_off).replace(&mut quantify));
+        Ok(Some(for_any).filter(|term| cost::is_affordable(*term)))
+    }
+
+    fn property(
+        &self,
+        property: &machine::Property,
+        conditions: &[Conditions],
+    ) -> Result<Property> {
+        let claim = match &property.claim {
+            machine::Claim::Invariant(pred) => Claim::Invariant(self.statement(pred)?),
+            machine::Claim::Unless(p, q) => {
+                let (p, q) = (self.statement(p)?, self.statement(q)?);
+                let next =
+                    Formula::Prefix(Paths::This, Modality::Next, Formula::Holds(p.or(q)).into());
+                let step = Formula::Connect(
+                    Connective::Implies,
+                    Formula::Holds(p.and(q.negated())).into(),
+                    next.into(),
+                );
+                Claim::Temporal(Formula::Prefix(Paths::This, Modality::Always, step.into()))
+            }
+            machine::Claim::Temporal(formula) => Claim::Temporal(formula.try_map(&mut |atom| {
+                match atom {
+                    Atom::State(pred) => self.statement(pred),
+                    Atom::Enabled(index) => conditions[*index]
+                        .enabled()
+                        .ok_or_else(|| unwritable(&self.machine.operations[*index], "`e(...)`")),
+                }
+            })?),
+        };
+        Ok(Property {
+            name: property.name.clone(),
+            claim,
+        })
+    }
+}
+
+const SHRINK: &str =
+    "give its primed variables by equations, or shrink its inputs with `--bound` or `--size`";
+
+fn unwritable(operation: &machine::Operation, what: &str) -> Diagnostic {
+    let message = format!(
+        "{what} needs to know where `{}` is enabled, which is too large to write out",
+        operation.name
+    );
+    Diagnostic::error("enabledness-too-large", operation.span, message).hint(SHRINK)
+}
+
+/// The warning for what the model does without, if anything.
+fn left_out(
+    machine: &Machine,
+    conditions: &[Conditions],
+    deadlock: bool,
+    bounds: bool,
+    idles: bool,
+) -> Option<Diagnostic> {
+    let losses = [
+        (deadlock, "`deadlock_free` is left out"),
+        (
+            bounds,
+            "`within_bounds` is left out, though a step may be cut off",
+        ),
+        (
+            idles,
+            "the model may idle in every state, which can refute a liveness property",
+        ),
+    ];
+    let losses: Vec<&str> = losses
+        .into_iter()
+        .filter_map(|(applies, loss)| applies.then_some(loss))
+        .collect();
+    let culprit = conditions
+        .iter()
+        .position(|conditions| conditions.enabled().is_none())
+        .map_or(&machine.init, |index| &machine.operations[index]);
+    let message = format!(
+        "where `{}` is enabled is too large to write out, so {}",
+        culprit.name,
+        losses.join(", and ")
+    );
+    (!losses.is_empty())
+        .then(|| Diagnostic::warning("enabledness-too-large", culprit.span, message).hint(SHRINK))
+}
+
+fn summary(machine: &Machine, bounds_watched: bool) -> Summary {
+    let assumed = machine
+        .bounds
+        .iter()
+        .filter_map(|bound| match &bound.origin {
+            Origin::Specification => None,
+            Origin::Flag(flag) => Some(format!("{}: {} ({flag})", bound.subject, bound.extent)),
+            Origin::Default(flag) => Some(format!(
+                "{}: {} (default; see {flag})",
+                bound.subject, bound.extent
+            )),
+        });
+    let unwatched =
+        (!bounds_watched).then(|| "a step may be cut off, and no property says where".to_owned());
+    Summary {
+        state: machine.state_name.to_string(),
+        init: machine.init.name.to_string(),
+        building_blocks: machine
+            .building_blocks
+            .iter()
+            .map(ToString::to_string)
+            .collect(),
+        bounds: assumed.chain(unwatched).collect(),
+    }
+}
+
+/// The enumerations and data types that the variables are made of.
+fn named_sorts(variables: &Variables) -> Vec<Sort> {
+    let mut sorts: IndexSet<Sort> = variables.all.iter().map(|variable| variable.sort).collect();
+    let mut done = 0;
+    while let Some(sort) = sorts.get_index(done).copied() {
+        sorts.extend(sort.parts());
+        done += 1;
+    }
+    sorts
+        .into_iter()
+        .filter(|sort| matches!(sort.kind(), SortKind::Enum { .. } | SortKind::Data { .. }))
+        .collect()
+}
