@@ -1,10 +1,87 @@
 //! Syntax tree to typed tree.
+//!
+//! Each paragraph is checked after those that it mentions, whatever their order in the document.
+//! A fault gives its term a type that agrees with all others, so that it is reported once. The typed
+//! tree of a document with an error is incomplete and must not be expanded.
 
-use crate::{source::Diagnostic, syntax::Document};
+mod expr;
+mod faults;
+mod globals;
+mod names;
+mod paragraphs;
+mod phrase;
+mod pred;
+mod schema;
+mod state;
+mod toolkit;
+pub mod tree;
+mod ty;
+
+pub use phrase::{Phrase, Wanted};
+pub use toolkit::{Form, Function, Meaning, Test, Tool, ToolKind};
+pub use ty::{Ty, TyKind, Types};
+
+use crate::{
+    source::{Diagnostic, Severity},
+    syntax::{Document, ast::Name},
+};
+use globals::Globals;
+use state::Checker;
+use tree::{Paragraph, ParagraphId};
 
 /// A document with its names resolved and its types inferred.
-pub struct Checked;
+pub struct Checked {
+    /// One for each of the document's.
+    pub paragraphs: Vec<Paragraph>,
+    pub context: Context,
+}
 
-pub fn check(_document: &Document) -> (Checked, Vec<Diagnostic>) {
-    (Checked, Vec::new())
+/// What a document has declared.
+#[derive(Default)]
+pub struct Context {
+    pub types: Types,
+    /// By `GivenId`.
+    pub givens: Vec<Name>,
+    /// By `FreeTypeId`.
+    pub free_types: Vec<Name>,
+    pub uses_reals: bool,
+    globals: Globals,
+    /// Some paragraph has had an error, of syntax or of type.
+    has_faults: bool,
+}
+
+/// The most errors that are reported for one document.
+const MAX_ERRORS: usize = 200;
+
+pub fn check(document: &Document) -> (Checked, Vec<Diagnostic>) {
+    let source = &document.paragraphs;
+    let mut context = Context::default();
+    let mut found = context.announce(source);
+    let mut paragraphs: Vec<Paragraph> = source.iter().map(|_| Paragraph::Inert).collect();
+    let mut errors = 0;
+    // A stack in place of recursion, as a chain of forward references can be as long as the document.
+    let mut pending: Vec<ParagraphId> = (0..source.len()).rev().collect();
+    while let Some(&id) = pending.last() {
+        if !context.globals.begin(id) {
+            pending.pop();
+            continue;
+        }
+        let attempt = Checker::run(&mut context, id, |checker| checker.paragraph(&source[id]));
+        match attempt {
+            Err(needed) => pending.extend(needed.into_iter().rev()),
+            Ok((paragraph, diagnostics)) => {
+                errors += diagnostics.iter().filter(|d| d.severity == Severity::Error).count();
+                paragraphs[id] = paragraph;
+                found.extend(diagnostics.into_iter().map(|diagnostic| (id, diagnostic)));
+            }
+        }
+        if errors > MAX_ERRORS {
+            let message = format!("more than {MAX_ERRORS} errors; the rest is not checked");
+            found.push((source.len(), Diagnostic::error("too-many-errors", source[id].span, message)));
+            break;
+        }
+    }
+    found.sort_by_key(|(id, _)| *id);
+    let diagnostics = found.into_iter().map(|(_, diagnostic)| diagnostic);
+    (Checked { paragraphs, context }, diagnostics.collect())
 }

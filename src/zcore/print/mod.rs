@@ -1,5 +1,7 @@
 //! Core Z as text.
 
+mod spelling;
+
 use super::{Expr, Pred, Spec, Type};
 
 /// One line of Unicode Z, for messages and reports.

@@ -1,0 +1,190 @@
+//! The wording of the two commonest faults: a type that does not fit, and a name that is not declared.
+
+use itertools::Itertools;
+
+use super::{Checker, Tool, Ty, TyKind, tree::Expr};
+use crate::{
+    source::Diagnostic,
+    syntax::{Word, ast::Name},
+};
+
+/// How many parts of a type a message shows.
+const SHOWN_PARTS: usize = 40;
+
+impl Checker<'_> {
+    /// Demands that `expr`, which `what` describes, has the type `wanted`.
+    pub(super) fn expect(&mut self, expr: &Expr, wanted: Ty, what: impl FnOnce() -> String) {
+        if self.context.types.unify(expr.ty, wanted) {
+            return;
+        }
+        let (found_text, wanted_text) = (self.show(expr.ty), self.show(wanted));
+        let message = format!("{} has type `{found_text}`, but `{wanted_text}` is expected", what());
+        let mut error = Diagnostic::error("type-mismatch", expr.span, message);
+        error.hints.extend(self.mismatch_hint(expr.ty, wanted));
+        // Arithmetic on a given set fails at every operator, for one reason.
+        let repeated = |old: &Diagnostic| old.hints == error.hints;
+        if self.mimics_numbers(expr.ty, wanted).is_none() || !self.diagnostics.iter().any(repeated) {
+            self.fault(error);
+        }
+    }
+
+    /// The given set that stands where the other type has numbers, if it is named as they are.
+    fn mimics_numbers(&self, a: Ty, b: Ty) -> Option<(Word, &'static str)> {
+        let types = &self.context.types;
+        match (types.kind(a), types.kind(b)) {
+            (TyKind::Given(id), TyKind::Number) | (TyKind::Number, TyKind::Given(id)) => {
+                let word = self.context.givens[id.0].word;
+                let numbers = match word.trim_start_matches('\\').to_lowercase().as_str() {
+                    "real" | "reals" | "r" | "ℝ" | "float" | "double" | "rational" => "\\real",
+                    "int" | "integer" | "integers" => "\\num",
+                    "nat" | "natural" | "naturals" => "\\nat",
+                    _ => return None,
+                };
+                Some((word, numbers))
+            }
+            (TyKind::Set(a), TyKind::Set(b)) => self.mimics_numbers(*a, *b),
+            (TyKind::Tuple(a), TyKind::Tuple(b)) => {
+                a.iter().zip(b).find_map(|(a, b)| self.mimics_numbers(*a, *b))
+            }
+            _ => None,
+        }
+    }
+
+    fn mismatch_hint(&mut self, found: Ty, wanted: Ty) -> Option<String> {
+        let [found, wanted] = [found, wanted].map(|ty| self.context.types.resolve(ty));
+        if let Some((given, numbers)) = self.mimics_numbers(found, wanted) {
+            return Some(format!(
+                "`[{given}]` declares a given set, which has no arithmetic: remove it and write `{numbers}`"
+            ));
+        }
+        let types = &mut self.context.types;
+        let hint = if types.set(found) == wanted {
+            "a set is needed: for one with just this element, write `\\{ ... \\}`"
+        } else if types.set(wanted) == found {
+            "this is a set, where one of its elements is needed"
+        } else if types.relation(Ty::NUMBER, found) == wanted {
+            "a sequence is needed: for one with just this item, write `\\langle ... \\rangle`"
+        } else {
+            return None;
+        };
+        Some(hint.into())
+    }
+
+    /// The type in Z notation, with `?` for what has not been inferred.
+    pub(super) fn show(&self, ty: Ty) -> String {
+        self.show_within(ty, &mut SHOWN_PARTS.clone())
+    }
+
+    fn show_within(&self, ty: Ty, budget: &mut usize) -> String {
+        let Some(rest) = budget.checked_sub(1) else {
+            return "…".into();
+        };
+        *budget = rest;
+        let context = &*self.context;
+        let mut operand = |ty: Ty| match context.types.kind(ty) {
+            TyKind::Tuple(_) => format!("({})", self.show_within(ty, budget)),
+            _ => self.show_within(ty, budget),
+        };
+        match context.types.kind(ty) {
+            TyKind::Faulty | TyKind::Unknown(_) => "?".into(),
+            TyKind::Number if context.uses_reals => "ℝ".into(),
+            TyKind::Number => "ℤ".into(),
+            TyKind::Given(id) => context.givens[id.0].word.to_string(),
+            TyKind::Free(id) => context.free_types[id.0].word.to_string(),
+            TyKind::Formal(_, word) => word.to_string(),
+            TyKind::Set(element) => format!("ℙ {}", operand(*element)),
+            TyKind::Tuple(parts) => parts.iter().take(SHOWN_PARTS).map(|part| operand(*part)).join(" × "),
+            TyKind::Binding(components) => self.schema_name(components).unwrap_or_else(|| {
+                let shown = components.iter().take(SHOWN_PARTS);
+                let mut shown = shown.map(|(name, ty)| format!("{name}: {}", self.show_within(*ty, budget)));
+                format!("[{}]", shown.join("; "))
+            }),
+        }
+    }
+
+    fn schema_name(&self, components: &[(Word, Ty)]) -> Option<String> {
+        let (name, _) = self.context.globals.schemas.iter().find(|(_, signature)| {
+            let agrees = |(name, ty): &(Word, Ty)| signature.components.get(name).is_some_and(|c| c.ty == *ty);
+            signature.components.len() == components.len() && components.iter().all(agrees)
+        })?;
+        Some(name.to_string())
+    }
+
+    /// Reports `name`, which may be there as `what` and not be written out.
+    pub(super) fn report_undeclared(&mut self, name: Name, what: Option<&str>) {
+        let (word, globals) = (name.word, &self.context.globals);
+        if self.scope_is_incomplete() || globals.incomplete || globals.missing.contains(&word) {
+            self.context.types.starved = true;
+            return;
+        }
+        if !self.undeclared.insert(word) || self.diagnostics.len() > super::MAX_ERRORS {
+            return;
+        }
+        let message = match what {
+            Some(what) => format!("`{word}`, {what}, is not declared here"),
+            None => format!("`{word}` is not declared"),
+        };
+        let error = Diagnostic::error("undeclared", name.span, message);
+        // One error is enough for a schema whose components are all missing.
+        if what.is_some() && self.diagnostics.last().is_some_and(|last| last.span == name.span) {
+            return;
+        }
+        let error = match self.declaring.iter().find(|sibling| **sibling == name) {
+            Some(sibling) => error
+                .note(sibling.span, "this declaration is in scope only in the predicate")
+                .hint("declare the variable with a wider set, and narrow it in the predicate"),
+            None => {
+                if !self.declaring.is_empty() && what.is_none() {
+                    self.missing.push(word);
+                }
+                let hint = self.undeclared_hint(word, what.is_some());
+                Diagnostic { hints: hint.into_iter().collect(), ..error }
+            }
+        };
+        self.fault(error);
+    }
+
+    fn undeclared_hint(&self, word: Word, is_component: bool) -> Option<String> {
+        let globals = &self.context.globals;
+        let elsewhere = globals.declarers(word).first();
+        if let Some(section) = elsewhere.and_then(|declarer| globals.section_name(declarer.paragraph)) {
+            return Some(format!("it is declared in section `{}`, which is not a parent of this one", section.word));
+        }
+        let unprimed = word.strip_suffix('\'').map(Word::new);
+        if let Some(unprimed) = unprimed.filter(|unprimed| self.locals.contains_key(unprimed)) {
+            return Some(format!(
+                "only `{unprimed}` is in scope: an operation gets the primed variables from `\\Delta` or `\\Xi`"
+            ));
+        }
+        if is_component {
+            return Some("include the schema among the declarations, or quantify over it".into());
+        }
+        let formals = self.formals.iter().map(|formal| formal.word);
+        let candidates = self.locals.keys().copied().chain(formals).chain(globals.names());
+        let frame = ['Δ', 'Ξ'].into_iter().find(|frame| word.starts_with(*frame));
+        let bare = frame.map_or(word, |frame| Word::new(&word[frame.len_utf8()..]));
+        if let Some(near) = nearest(bare, candidates.chain(Tool::names())) {
+            return Some(format!("did you mean `{}{near}`?", frame.map(String::from).unwrap_or_default()));
+        }
+        if word.starts_with('\\') {
+            return Some("this command is not a Z symbol: declare it, or define it with `\\newcommand`".into());
+        }
+        let is_type = !self.declaring.is_empty() && !word.chars().any(char::is_lowercase) && frame.is_none();
+        is_type.then(|| format!("if it is a given set, declare it with `[{word}]`"))
+    }
+}
+
+/// The candidate that `word` is most likely a slip for.
+pub(super) fn nearest(word: Word, candidates: impl Iterator<Item = Word>) -> Option<Word> {
+    let (stem, lowercase) = (word.split_strokes().0, word.to_lowercase());
+    let length = stem.chars().count();
+    let distance = |candidate: Word| {
+        if candidate == word || candidate.len().abs_diff(word.len()) > 4 || length > 100 {
+            return None;
+        }
+        let edits = strsim::osa_distance(&lowercase, &candidate.to_lowercase());
+        (edits <= (length / 3).min(3) || candidate.split_strokes().0 == stem).then_some(edits)
+    };
+    let scored = candidates.filter_map(|candidate| Some((distance(candidate)?, candidate)));
+    scored.min().map(|(_, candidate)| candidate)
+}

@@ -1,0 +1,246 @@
+//! Global names: which paragraph declares each, which sections see it, and what it turned out to be.
+
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{
+    Context, Ty, TyKind,
+    tree::{ParagraphId, Signature},
+};
+use crate::{
+    source::{Diagnostic, Span},
+    syntax::{
+        Word,
+        ast::{Declaration, Name, Paragraph, ParagraphKind},
+    },
+    zcore::{FreeTypeId, GivenId},
+};
+
+#[derive(Clone)]
+pub struct Global {
+    pub formals: usize,
+    pub kind: GlobalKind,
+}
+
+#[derive(Clone)]
+pub enum GlobalKind {
+    /// Its declaration has an error.
+    Faulty,
+    /// A given set or a free type.
+    Type(Ty),
+    Branch(FreeTypeId, usize, Ty),
+    Constant(Ty),
+    Schema(Rc<Signature>),
+}
+
+pub struct Declarer {
+    pub paragraph: ParagraphId,
+    pub span: Span,
+    /// `None` until the paragraph has been checked.
+    pub global: Option<Global>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Progress {
+    Waiting,
+    Begun,
+    Done,
+}
+
+struct Section {
+    name: Name,
+    header: ParagraphId,
+    /// Itself among them, by position.
+    ancestors: FxHashSet<usize>,
+}
+
+#[derive(Default)]
+pub struct Globals {
+    /// In document order, for each name.
+    declarers: FxHashMap<Word, Vec<Declarer>>,
+    progress: Vec<Progress>,
+    sections: Vec<Section>,
+    /// An axiomatic definition includes a faulty schema, so any name may be global.
+    pub incomplete: bool,
+    /// Undeclared names that were meant as global. They are reported once.
+    pub missing: FxHashSet<Word>,
+    /// The schemas that are not generic, by which messages name their types.
+    pub schemas: Vec<(Word, Rc<Signature>)>,
+    /// Decorating a word takes a trip to the interner, and happens at every `\Delta`.
+    decorated: FxHashMap<(Word, Word), Word>,
+}
+
+/// The most sections that a document may have.
+const MAX_SECTIONS: usize = 2_000;
+
+impl Globals {
+    /// Notes that the paragraph is being checked; `false` if it already has been.
+    pub fn begin(&mut self, id: ParagraphId) -> bool {
+        let waiting = self.progress[id] != Progress::Done;
+        if waiting {
+            self.progress[id] = Progress::Begun;
+        }
+        waiting
+    }
+
+    pub fn finish(&mut self, id: ParagraphId) {
+        if let Some(progress) = self.progress.get_mut(id) {
+            *progress = Progress::Done;
+        }
+    }
+
+    pub fn is_waiting(&self, id: ParagraphId) -> bool {
+        self.progress[id] == Progress::Waiting
+    }
+
+    /// The place of text that comes after the whole document, and sees all its sections.
+    pub fn end(&self) -> ParagraphId {
+        self.progress.len()
+    }
+
+    fn section(&self, id: ParagraphId) -> Option<usize> {
+        let headers = self.sections.partition_point(|section| section.header <= id);
+        headers.checked_sub(1).filter(|_| id < self.end())
+    }
+
+    /// The section that the paragraph lies in. Only ISO Z has sections.
+    pub fn section_name(&self, id: ParagraphId) -> Option<Name> {
+        self.section(id).map(|index| self.sections[index].name)
+    }
+
+    fn sees(&self, user: ParagraphId, declarer: ParagraphId) -> bool {
+        match (self.section(user), self.section(declarer)) {
+            (Some(user), Some(declarer)) => self.sections[user].ancestors.contains(&declarer),
+            _ => true,
+        }
+    }
+
+    pub fn declarers(&self, word: Word) -> &[Declarer] {
+        self.declarers.get(&word).map_or(&[], Vec::as_slice)
+    }
+
+    /// The last declaration before the paragraph `user` that it can see.
+    pub fn earlier(&self, word: Word, user: ParagraphId) -> Option<&Declarer> {
+        let all = self.declarers(word);
+        let before = &all[..all.partition_point(|declarer| declarer.paragraph < user)];
+        before.iter().rfind(|declarer| self.sees(user, declarer.paragraph))
+    }
+
+    /// The first declaration in or after the paragraph `user` that it can see.
+    pub fn later(&self, word: Word, user: ParagraphId) -> Option<&Declarer> {
+        let mut all = self.declarers(word).iter();
+        all.find(|declarer| declarer.paragraph >= user && self.sees(user, declarer.paragraph))
+    }
+
+    /// In no particular order.
+    pub fn names(&self) -> impl Iterator<Item = Word> {
+        self.declarers.keys().copied()
+    }
+
+    pub fn declare(&mut self, paragraph: ParagraphId, name: Name, global: Option<Global>) {
+        let all = self.declarers.entry(name.word).or_default();
+        match all.binary_search_by_key(&paragraph, |declarer| declarer.paragraph) {
+            Ok(index) if all[index].global.is_none() => all[index].global = global,
+            Ok(_) => {}
+            Err(index) => all.insert(index, Declarer { paragraph, span: name.span, global }),
+        }
+    }
+
+    pub fn decorate(&mut self, word: Word, strokes: Word) -> Word {
+        let known = self.decorated.entry((word, strokes));
+        *known.or_insert_with(|| word.decorated(&strokes))
+    }
+
+    fn open_section(&mut self, header: ParagraphId, name: Name, parents: &[Name]) -> Vec<Diagnostic> {
+        if self.sections.len() == MAX_SECTIONS {
+            let message = format!("a document may have at most {MAX_SECTIONS} sections");
+            return vec![Diagnostic::error("too-large", name.span, message)];
+        }
+        let mut errors = Vec::new();
+        let find = |name: &Name| self.sections.iter().rposition(|section| section.name == *name);
+        if let Some(first) = find(&name) {
+            let message = format!("section `{}` is declared twice", name.word);
+            let error = Diagnostic::error("declared-twice", name.span, message);
+            errors.push(error.note(self.sections[first].name.span, "first declared here"));
+        }
+        let mut ancestors = FxHashSet::from_iter([self.sections.len()]);
+        let mut seen = FxHashSet::default();
+        for parent in parents {
+            if !seen.insert(parent.word) {
+                let message = format!("`{}` is listed twice as a parent", parent.word);
+                errors.push(Diagnostic::error("declared-twice", parent.span, message));
+            } else if let Some(index) = find(parent) {
+                ancestors.extend(&self.sections[index].ancestors);
+            } else if !(parent.word.ends_with("toolkit") || parent.word.ends_with("prelude")) {
+                let message = format!("no section `{}` comes before this one", parent.word);
+                let error = Diagnostic::error("unknown-section", parent.span, message);
+                errors.push(error.hint("name the file that holds it first on the command line"));
+                self.incomplete = true;
+            }
+        }
+        self.sections.push(Section { name, header, ancestors });
+        errors
+    }
+}
+
+impl Context {
+    /// Records where each name is declared, so that it can be used before that. Given sets and
+    /// free types depend on nothing, and so are complete at once.
+    pub(super) fn announce(&mut self, paragraphs: &[Paragraph]) -> Vec<(ParagraphId, Diagnostic)> {
+        self.globals.progress = vec![Progress::Waiting; paragraphs.len()];
+        let mut errors = Vec::new();
+        for (id, paragraph) in paragraphs.iter().enumerate() {
+            match &paragraph.kind {
+                ParagraphKind::Given(names) => {
+                    for name in names {
+                        self.announce_type(id, *name, TyKind::Given(GivenId(self.givens.len())));
+                        self.givens.push(*name);
+                    }
+                }
+                ParagraphKind::FreeTypes(free_types) => {
+                    for free in free_types {
+                        let kind = TyKind::Free(FreeTypeId(self.free_types.len()));
+                        self.announce_type(id, free.name, kind);
+                        self.free_types.push(free.name);
+                        for branch in &free.branches {
+                            self.globals.declare(id, branch.name, None);
+                        }
+                    }
+                }
+                ParagraphKind::Axiomatic { text, .. } => {
+                    let declared = text.declarations.iter().flat_map(|declaration| match declaration {
+                        Declaration::Variables(names, _) => names.as_slice(),
+                        Declaration::Equal(name, _) => std::slice::from_ref(name),
+                        Declaration::Include(_) => &[],
+                    });
+                    declared.for_each(|name| self.globals.declare(id, *name, None));
+                }
+                ParagraphKind::Schema { name, .. } | ParagraphKind::Definition { name, .. } => {
+                    self.globals.declare(id, *name, None);
+                }
+                ParagraphKind::Broken(names) => {
+                    self.has_faults = true;
+                    for name in names {
+                        let global = Global { formals: 0, kind: GlobalKind::Faulty };
+                        self.globals.declare(id, *name, Some(global));
+                    }
+                }
+                ParagraphKind::Section { name, parents } => {
+                    let faults = self.globals.open_section(id, *name, parents);
+                    self.has_faults |= !faults.is_empty();
+                    errors.extend(faults.into_iter().map(|fault| (id, fault)));
+                }
+                ParagraphKind::Constraint(_)
+                | ParagraphKind::Conjecture(_)
+                | ParagraphKind::Template(_) => {}
+            }
+        }
+        errors
+    }
+
+    fn announce_type(&mut self, id: ParagraphId, name: Name, kind: TyKind) {
+        let kind = GlobalKind::Type(self.types.intern(kind));
+        self.globals.declare(id, name, Some(Global { formals: 0, kind }));
+    }
+}
