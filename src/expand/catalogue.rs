@@ -12,7 +12,8 @@ use crate::{
     syntax::ast,
     types::tree::{self, Mention, Paragraph, ParagraphId},
     zcore::{
-        Conjecture, Expr, FreeBranch, FreeType, Given, GivenId, Name, Schema, SchemaUse, Type, Variable,
+        Conjecture, Expr, FreeBranch, FreeType, Given, GivenId, Name, Schema, SchemaUse, Type,
+        Variable,
     },
 };
 
@@ -29,7 +30,9 @@ impl Expander<'_> {
         let mut drafts = Drafts::default();
         let mut formal_sets = FxHashMap::default();
         for (id, paragraph) in self.paragraphs.iter().enumerate() {
-            self.apart(Vec::new(), [], |this| this.paragraph(id, paragraph, &mut drafts, &mut formal_sets));
+            self.apart(Vec::new(), [], |this| {
+                this.paragraph(id, paragraph, &mut drafts, &mut formal_sets)
+            });
             if self.has_failed() {
                 return;
             }
@@ -45,7 +48,11 @@ impl Expander<'_> {
         }
         for ast::Name { word, span } in self.context.free_types.clone() {
             let name = self.claim(&word);
-            self.spec.free_types.push(FreeType { name, span, branches: Vec::new() });
+            self.spec.free_types.push(FreeType {
+                name,
+                span,
+                branches: Vec::new(),
+            });
         }
     }
 
@@ -53,10 +60,17 @@ impl Expander<'_> {
     fn declare_constants(&mut self) {
         for (id, paragraph) in self.paragraphs.iter().enumerate() {
             let declared = match paragraph {
-                Paragraph::Constants { formals, text } if formals.is_empty() => {
-                    text.signature.components.iter().map(|(word, c)| (*word, c.ty, c.span)).collect()
-                }
-                Paragraph::Abbreviation { name, formals, value } if formals.is_empty() => {
+                Paragraph::Constants { formals, text } if formals.is_empty() => text
+                    .signature
+                    .components
+                    .iter()
+                    .map(|(word, c)| (*word, c.ty, c.span))
+                    .collect(),
+                Paragraph::Abbreviation {
+                    name,
+                    formals,
+                    value,
+                } if formals.is_empty() => {
                     vec![(name.word, value.ty, name.span)]
                 }
                 Paragraph::FreeTypes(free_types) => {
@@ -64,7 +78,10 @@ impl Expander<'_> {
                         self.memory.free_types.insert(*free, id);
                         for branch in branches {
                             let name = self.claim(&branch.name.word);
-                            self.spec.free_types[free.0].branches.push(FreeBranch { name, payload: None });
+                            self.spec.free_types[free.0].branches.push(FreeBranch {
+                                name,
+                                payload: None,
+                            });
                         }
                     }
                     continue;
@@ -96,21 +113,31 @@ impl Expander<'_> {
         match paragraph {
             Paragraph::Constants { formals, text } if formals.is_empty() => {
                 let constant = |(word, component): (&_, &tree::Component)| {
-                    (*word, self.constant_expr(self.memory.constants[&(id, *word)], component.span))
+                    (
+                        *word,
+                        self.constant_expr(self.memory.constants[&(id, *word)], component.span),
+                    )
                 };
                 let arguments: Arguments = text.signature.components.iter().map(constant).collect();
                 let axioms = self.text(text, &arguments);
                 self.spec.axioms.extend(axioms.conjuncts());
             }
-            Paragraph::Abbreviation { name, formals, value } if formals.is_empty() => {
+            Paragraph::Abbreviation {
+                name,
+                formals,
+                value,
+            } if formals.is_empty() => {
                 let constant = self.memory.constants[&(id, name.word)];
                 self.spec.constants[constant.0].abbreviates = Some(self.expr(value));
             }
-            Paragraph::Schema { formals, .. } if formals.is_empty() => self.draft((id, Vec::new()), drafts),
+            Paragraph::Schema { formals, .. } if formals.is_empty() => {
+                self.draft((id, Vec::new()), drafts)
+            }
             Paragraph::FreeTypes(free_types) => {
                 for (free, branches) in free_types {
                     for index in 0..branches.len() {
-                        self.spec.free_types[free.0].branches[index].payload = self.domain(*free, index);
+                        self.spec.free_types[free.0].branches[index].payload =
+                            self.domain(*free, index);
                     }
                 }
             }
@@ -118,29 +145,46 @@ impl Expander<'_> {
                 let axioms = self.pred(pred);
                 self.spec.axioms.extend(axioms.conjuncts());
             }
-            Paragraph::Conjecture { name, formals, claim } => {
+            Paragraph::Conjecture {
+                name,
+                formals,
+                claim,
+            } => {
                 // A generic conjecture is about sets of which nothing is known, as given sets are.
                 for formal in formals {
                     let given = *formal_sets.entry(formal.word).or_insert_with(|| {
                         let name = self.claim(&formal.word);
-                        self.spec.givens.push(Given { name, span: formal.span });
+                        self.spec.givens.push(Given {
+                            name,
+                            span: formal.span,
+                        });
                         GivenId(self.spec.givens.len() - 1)
                     });
-                    self.scope.formals.push(Expr::carrier(&Type::Given(given), formal.span));
+                    self.scope
+                        .formals
+                        .push(Expr::carrier(&Type::Given(given), formal.span));
                 }
                 let span = name.map_or(claim.span, |name| name.span);
-                let (name, claim) = (name.map(|name| Name::new(name.word.as_str())), self.pred(claim));
+                let (name, claim) = (
+                    name.map(|name| Name::new(name.word.as_str())),
+                    self.pred(claim),
+                );
                 self.spec.conjectures.push(Conjecture { name, span, claim });
             }
             // A generic definition is expanded where it is used.
-            Paragraph::Constants { .. } | Paragraph::Abbreviation { .. } | Paragraph::Schema { .. } | Paragraph::Inert => {}
+            Paragraph::Constants { .. }
+            | Paragraph::Abbreviation { .. }
+            | Paragraph::Schema { .. }
+            | Paragraph::Inert => {}
         }
     }
 
     /// Adds the schema, after the instances of generic schemas that it uses.
     fn draft(&mut self, key: SchemaKey, drafts: &mut Drafts) {
         let (name, body) = self.definition(key.0);
-        let signature = self.apart(key.1.clone(), [], |this| this.variables(body.signature.components.iter()));
+        let signature = self.apart(key.1.clone(), [], |this| {
+            this.variables(body.signature.components.iter())
+        });
         let values: Vec<Expr> = signature.iter().map(Variable::expr).collect();
         let arguments = body.signature.names().zip(values.iter().cloned()).collect();
         // The definition is expanded afresh even if it has been used before, to learn what it mentions.
@@ -152,22 +196,41 @@ impl Expander<'_> {
             mentions = std::mem::take(&mut this.scope.mentions);
             property
         };
-        let Some(property) = self.shared(|memory| &mut memory.properties, full_key, name.span, expand) else {
+        let Some(property) =
+            self.shared(|memory| &mut memory.properties, full_key, name.span, expand)
+        else {
             return;
         };
         mentions.retain(|(_, actuals, _)| actuals.iter().all(|actual| actual.free().is_empty()));
-        let uses: Vec<_> = mentions.into_iter().map(|(id, actuals, mention)| ((id, actuals), mention)).collect();
+        let uses: Vec<_> = mentions
+            .into_iter()
+            .map(|(id, actuals, mention)| ((id, actuals), mention))
+            .collect();
         for (used, _) in &uses {
             if !used.1.is_empty() && !drafts.contains_key(used) {
                 self.node(|this| this.draft(used.clone(), drafts));
             }
         }
-        drafts.insert(key, (Schema { span: name.span, signature, property, uses: Vec::new() }, uses));
+        drafts.insert(
+            key,
+            (
+                Schema {
+                    span: name.span,
+                    signature,
+                    property,
+                    uses: Vec::new(),
+                },
+                uses,
+            ),
+        );
     }
 
     /// Names the schemas. One that a later definition replaces is left out.
     fn publish(&mut self, drafts: &Drafts) {
-        let counts = drafts.keys().map(|(id, _)| self.definition(*id).0.word).counts();
+        let counts = drafts
+            .keys()
+            .map(|(id, _)| self.definition(*id).0.word)
+            .counts();
         let mut names = Vec::new();
         for (id, actuals) in drafts.keys() {
             let word = self.definition(*id).0.word;
@@ -178,12 +241,26 @@ impl Expander<'_> {
             });
         }
         let last: FxHashMap<&Name, usize> = names.iter().zip(0..).collect();
-        for (index, (schema, mentions)) in drafts.values().enumerate().filter(|(index, _)| last[&names[*index]] == *index) {
+        for (index, (schema, mentions)) in drafts
+            .values()
+            .enumerate()
+            .filter(|(index, _)| last[&names[*index]] == *index)
+        {
             let mut uses = Vec::new();
             let mut pending: Vec<_> = mentions.iter().rev().collect();
             let mut seen = rustc_hash::FxHashSet::default();
-            while let Some((key, Mention { frame, decoration, role })) = pending.pop() {
-                let Some((used, _, (_, inner))) = drafts.get_full(key) else { continue };
+            while let Some((
+                key,
+                Mention {
+                    frame,
+                    decoration,
+                    role,
+                },
+            )) = pending.pop()
+            {
+                let Some((used, _, (_, inner))) = drafts.get_full(key) else {
+                    continue;
+                };
                 let is_state = frame.is_some() || !decoration.is_empty();
                 // The schema that now has the name is no part of this one, but the old one's parts are.
                 if last[&names[used]] != used && (!is_state || names[used] == names[index]) {
@@ -191,10 +268,21 @@ impl Expander<'_> {
                         pending.extend(inner.iter().rev());
                     }
                 } else {
-                    uses.push(SchemaUse { schema: names[used].clone(), frame: *frame, decoration: decoration.clone(), role: *role });
+                    uses.push(SchemaUse {
+                        schema: names[used].clone(),
+                        frame: *frame,
+                        decoration: decoration.clone(),
+                        role: *role,
+                    });
                 }
             }
-            self.spec.schemas.insert(names[index].clone(), Schema { uses, ..schema.clone() });
+            self.spec.schemas.insert(
+                names[index].clone(),
+                Schema {
+                    uses,
+                    ..schema.clone()
+                },
+            );
         }
     }
 }

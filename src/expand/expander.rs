@@ -118,12 +118,20 @@ impl<'a> Expander<'a> {
         let fault = if self.deepest > MAX_DEPTH {
             format!("nests more than {MAX_DEPTH} deep")
         } else if self.work > MAX_WORK {
-            format!("makes the document larger than {} terms", MAX_WORK / NODE_WORK)
+            format!(
+                "makes the document larger than {} terms",
+                MAX_WORK / NODE_WORK
+            )
         } else {
             return true;
         };
-        let error = Diagnostic::error("too-large", self.outermost.unwrap_or(span), format!("expanding this {fault}"));
-        self.failure.get_or_insert(error.hint("shorten the chain of definitions that it uses"));
+        let error = Diagnostic::error(
+            "too-large",
+            self.outermost.unwrap_or(span),
+            format!("expanding this {fault}"),
+        );
+        self.failure
+            .get_or_insert(error.hint("shorten the chain of definitions that it uses"));
         false
     }
 
@@ -144,7 +152,10 @@ impl<'a> Expander<'a> {
         if !self.within_limits(span) {
             return None;
         }
-        let (outermost, deepest) = (self.outermost, std::mem::replace(&mut self.deepest, self.depth));
+        let (outermost, deepest) = (
+            self.outermost,
+            std::mem::replace(&mut self.deepest, self.depth),
+        );
         self.outermost.get_or_insert(span);
         let result = self.apart(key.1.clone(), &key.2, |this| expand(this, &key.2));
         let height = self.deepest - self.depth;
@@ -166,7 +177,14 @@ impl<'a> Expander<'a> {
         let mut live = IndexSet::default();
         live.extend(formals.iter().flat_map(Expr::free).cloned());
         live.extend(arguments.into_iter().flat_map(Expr::free).cloned());
-        let outer = std::mem::replace(&mut self.scope, Scope { formals, live, ..Scope::default() });
+        let outer = std::mem::replace(
+            &mut self.scope,
+            Scope {
+                formals,
+                live,
+                ..Scope::default()
+            },
+        );
         let result = expand(self);
         self.scope = outer;
         result
@@ -180,7 +198,9 @@ impl<'a> Expander<'a> {
         expand: impl FnOnce(&mut Self) -> T,
     ) -> T {
         let locals = &mut self.scope.locals;
-        let hidden: Vec<_> = names.map(|name| (name, locals.insert(name, arguments[&name].clone()))).collect();
+        let hidden: Vec<_> = names
+            .map(|name| (name, locals.insert(name, arguments[&name].clone())))
+            .collect();
         let result = expand(self);
         for (name, outer) in hidden {
             match outer {
@@ -200,7 +220,10 @@ impl<'a> Expander<'a> {
         let outer = self.scope.live.len();
         let mut variables: Vec<Variable> = wanted.into_iter().collect();
         let live = &mut self.scope.live;
-        let clashing: Vec<_> = variables.iter_mut().filter(|variable| !live.insert(variable.name.clone())).collect();
+        let clashing: Vec<_> = variables
+            .iter_mut()
+            .filter(|variable| !live.insert(variable.name.clone()))
+            .collect();
         for variable in clashing {
             variable.name = variable.name.fresh(|name| live.contains(name));
             live.insert(variable.name.clone());
@@ -220,17 +243,30 @@ impl<'a> Expander<'a> {
     ) -> T {
         let wanted = self.variables(components.clone());
         self.with_variables(wanted, |this, variables| {
-            arguments.extend(components.map(|(name, _)| *name).zip(variables.iter().map(Variable::expr)));
+            arguments.extend(
+                components
+                    .map(|(name, _)| *name)
+                    .zip(variables.iter().map(Variable::expr)),
+            );
             expand(this, variables, &arguments)
         })
     }
 
-    pub fn variables<'c>(&mut self, components: impl Iterator<Item = (&'c Word, &'c Component)>) -> Vec<Variable> {
-        components.map(|(name, component)| self.variable(*name, *component)).collect()
+    pub fn variables<'c>(
+        &mut self,
+        components: impl Iterator<Item = (&'c Word, &'c Component)>,
+    ) -> Vec<Variable> {
+        components
+            .map(|(name, component)| self.variable(*name, *component))
+            .collect()
     }
 
     pub fn variable(&mut self, name: Word, Component { ty, span }: Component) -> Variable {
-        Variable { name: Name::new(name.as_str()), ty: self.ty(ty), span }
+        Variable {
+            name: Name::new(name.as_str()),
+            ty: self.ty(ty),
+            span,
+        }
     }
 
     pub fn ty(&mut self, ty: Ty) -> Type {
@@ -246,10 +282,15 @@ impl<'a> Expander<'a> {
             TyKind::Free(id) => Type::Free(id),
             TyKind::Formal(index, _) => super::sets::element(&self.scope.formals[index]).clone(),
             TyKind::Set(element) => Type::set_of(self.ty(element)),
-            TyKind::Tuple(parts) => Type::Tuple(parts.into_iter().map(|part| self.ty(part)).collect()),
-            TyKind::Binding(parts) => {
-                Type::Binding(parts.into_iter().map(|(name, ty)| (Name::new(name.as_str()), self.ty(ty))).collect())
+            TyKind::Tuple(parts) => {
+                Type::Tuple(parts.into_iter().map(|part| self.ty(part)).collect())
             }
+            TyKind::Binding(parts) => Type::Binding(
+                parts
+                    .into_iter()
+                    .map(|(name, ty)| (Name::new(name.as_str()), self.ty(ty)))
+                    .collect(),
+            ),
         };
         if !self.context.types.has_formals(ty) {
             self.memory.types.insert(ty, core.clone());
@@ -261,8 +302,11 @@ impl<'a> Expander<'a> {
     pub fn claim(&mut self, name: &str) -> Name {
         let (mut name, taken) = (Name::new(name), &mut self.memory.taken);
         if taken.contains(&name) {
-            let mut numbered = (2..).map(|number| Name::new(format!("{}_{number}", super::generics::stem(&name))));
-            name = numbered.find(|name| !taken.contains(name)).expect("only finitely many names are taken");
+            let mut numbered =
+                (2..).map(|number| Name::new(format!("{}_{number}", super::generics::stem(&name))));
+            name = numbered
+                .find(|name| !taken.contains(name))
+                .expect("only finitely many names are taken");
         }
         taken.insert(name.clone());
         name

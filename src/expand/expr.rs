@@ -16,7 +16,9 @@ use crate::{
 
 fn number(digits: &str) -> BigRational {
     let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
-    let numerator: BigInt = format!("{whole}{fraction}").parse().expect("a numeral is decimal digits");
+    let numerator: BigInt = format!("{whole}{fraction}")
+        .parse()
+        .expect("a numeral is decimal digits");
     BigRational::new(numerator, BigInt::from(10).pow(fraction.len() as u32))
 }
 
@@ -40,11 +42,15 @@ impl Expander<'_> {
             Typed::Faulty => unreachable!("a document with a type error is not expanded"),
             Typed::Number(digits) => ExprKind::Number(number(digits)),
             Typed::Local(name) => return located(&self.scope.locals[name], span),
-            Typed::Constant(paragraph, name, actuals) => return self.constant(*paragraph, *name, actuals, expr),
+            Typed::Constant(paragraph, name, actuals) => {
+                return self.constant(*paragraph, *name, actuals, expr);
+            }
             Typed::Tool(tool, actuals) => return self.tool(tool, actuals, expr),
             Typed::Branch(id, index) => match self.domain(*id, *index) {
                 Some(domain) => {
-                    return self.function_on(&[domain], span, |_, mut parts| construct(*id, *index, parts.remove(0), span));
+                    return self.function_on(&[domain], span, |_, mut parts| {
+                        construct(*id, *index, parts.remove(0), span)
+                    });
                 }
                 None => ExprKind::Construct(*id, *index, None),
             },
@@ -67,20 +73,28 @@ impl Expander<'_> {
                 ExprKind::Comprehension(binder, result)
             }
             Typed::Lambda(text, parts) => {
-                let (binder, [argument, result]) = self.binder(text, |this| parts.each_ref().map(|part| this.expr(part)));
-                ExprKind::Lambda { binder, argument, result }
+                let (binder, [argument, result]) =
+                    self.binder(text, |this| parts.each_ref().map(|part| this.expr(part)));
+                ExprKind::Lambda {
+                    binder,
+                    argument,
+                    result,
+                }
             }
             Typed::Mu(text, result) => {
                 let (binder, result) = self.binder(text, |this| this.expr(result));
                 ExprKind::Mu(binder, result)
             }
             Typed::Let(definitions, body) => {
-                let (definitions, body) = self.local_definitions(definitions, |this| this.expr(body));
+                let (definitions, body) =
+                    self.local_definitions(definitions, |this| this.expr(body));
                 ExprKind::Let(definitions, body)
             }
-            Typed::If(condition, branches) => {
-                ExprKind::If(self.pred(condition), self.expr(&branches[0]), self.expr(&branches[1]))
-            }
+            Typed::If(condition, branches) => ExprKind::If(
+                self.pred(condition),
+                self.expr(&branches[0]),
+                self.expr(&branches[1]),
+            ),
             Typed::Apply(parts) => return self.apply(&parts[0], &parts[1], expr),
         };
         Expr::new(kind, self.ty(expr.ty), span)
@@ -110,11 +124,15 @@ impl Expander<'_> {
         };
         let (_, branches) = free_types.iter().find(|(other, _)| *other == id)?;
         let written = branches[index].domain.as_ref()?;
-        let domain = self.apart(Vec::new(), [], |this| match this.within_limits(written.span) {
-            true => this.expr(written),
-            false => this.placeholder(written),
+        let domain = self.apart(Vec::new(), [], |this| {
+            match this.within_limits(written.span) {
+                true => this.expr(written),
+                false => this.placeholder(written),
+            }
         });
-        self.memory.domains.insert((id, index), Some(domain.clone()));
+        self.memory
+            .domains
+            .insert((id, index), Some(domain.clone()));
         Some(domain)
     }
 
@@ -124,7 +142,11 @@ impl Expander<'_> {
     }
 
     /// The text as a binder, and what `body` makes in its scope.
-    pub(super) fn binder<T>(&mut self, text: &tree::Text, body: impl FnOnce(&mut Self) -> T) -> (Binder, T) {
+    pub(super) fn binder<T>(
+        &mut self,
+        text: &tree::Text,
+        body: impl FnOnce(&mut Self) -> T,
+    ) -> (Binder, T) {
         self.binder_over(text, Arguments::default(), |this, _| body(this))
     }
 
@@ -135,11 +157,23 @@ impl Expander<'_> {
         outer: Arguments,
         body: impl FnOnce(&mut Self, &Arguments) -> T,
     ) -> (Binder, T) {
-        self.binding(text.signature.components.iter(), outer, |this, variables, arguments| {
-            let constraint = this.text(text, arguments);
-            let body = this.with_locals(text.signature.names(), arguments, |this| body(this, arguments));
-            (Binder { variables, constraint }, body)
-        })
+        self.binding(
+            text.signature.components.iter(),
+            outer,
+            |this, variables, arguments| {
+                let constraint = this.text(text, arguments);
+                let body = this.with_locals(text.signature.names(), arguments, |this| {
+                    body(this, arguments)
+                });
+                (
+                    Binder {
+                        variables,
+                        constraint,
+                    },
+                    body,
+                )
+            },
+        )
     }
 
     /// The definitions of a `\LET`, and what `body` makes in their scope.
@@ -149,7 +183,11 @@ impl Expander<'_> {
         body: impl FnOnce(&mut Self) -> T,
     ) -> (Vec<(Name, Expr)>, T) {
         self.definitions_over(definitions, Arguments::default(), |this, arguments| {
-            this.with_locals(definitions.iter().map(|(name, _)| name.word), arguments, body)
+            this.with_locals(
+                definitions.iter().map(|(name, _)| name.word),
+                arguments,
+                body,
+            )
         })
     }
 
@@ -160,8 +198,19 @@ impl Expander<'_> {
         outer: Arguments,
         body: impl FnOnce(&mut Self, &Arguments) -> T,
     ) -> (Vec<(Name, Expr)>, T) {
-        let values: Vec<Expr> = definitions.iter().map(|(_, value)| self.expr(value)).collect();
-        let component = |(name, value): &(ast::Name, tree::Expr)| (name.word, Component { ty: value.ty, span: name.span });
+        let values: Vec<Expr> = definitions
+            .iter()
+            .map(|(_, value)| self.expr(value))
+            .collect();
+        let component = |(name, value): &(ast::Name, tree::Expr)| {
+            (
+                name.word,
+                Component {
+                    ty: value.ty,
+                    span: name.span,
+                },
+            )
+        };
         let components: Vec<_> = definitions.iter().map(component).collect();
         let components = components.iter().map(|(name, component)| (name, component));
         self.binding(components, outer, |this, variables, arguments| {
@@ -171,12 +220,28 @@ impl Expander<'_> {
     }
 
     fn schema_as_set(&mut self, schema: &tree::Schema, set: &tree::Expr) -> Expr {
-        let ty = self.ty(set.ty).element().expect("a schema is a set").clone();
+        let ty = self
+            .ty(set.ty)
+            .element()
+            .expect("a schema is a set")
+            .clone();
         let expand = |this: &mut Self| {
-            this.binding(schema.signature.components.iter(), Arguments::default(), |this, variables, arguments| {
-                let binder = Binder { variables, constraint: this.schema(schema, arguments) };
-                sets::bindings(binder, super::schema::fields(&schema.signature, arguments), ty, set.span)
-            })
+            this.binding(
+                schema.signature.components.iter(),
+                Arguments::default(),
+                |this, variables, arguments| {
+                    let binder = Binder {
+                        variables,
+                        constraint: this.schema(schema, arguments),
+                    };
+                    sets::bindings(
+                        binder,
+                        super::schema::fields(&schema.signature, arguments),
+                        ty,
+                        set.span,
+                    )
+                },
+            )
         };
         match &schema.kind {
             // It mentions no variable, so it can have its own names and be the same tree everywhere.
@@ -195,17 +260,28 @@ impl Expander<'_> {
         span: Span,
         body: impl FnOnce(&mut Self, Vec<Expr>) -> T,
     ) -> (Binder, Expr, T) {
-        let wanted = sets.iter().zip(["x", "y"].into_iter().cycle()).map(|(set, name)| Variable {
-            name: Name::new(name),
-            ty: element(set).clone(),
-            span,
-        });
+        let wanted = sets
+            .iter()
+            .zip(["x", "y"].into_iter().cycle())
+            .map(|(set, name)| Variable {
+                name: Name::new(name),
+                ty: element(set).clone(),
+                span,
+            });
         self.with_variables(wanted, |this, variables| {
             let parts: Vec<Expr> = variables.iter().map(Variable::expr).collect();
             let members = parts.iter().zip(sets);
-            let declared = members.map(|(part, set)| sets::declaration(part.clone(), set.clone(), span));
+            let declared =
+                members.map(|(part, set)| sets::declaration(part.clone(), set.clone(), span));
             let constraint = Pred::all(declared, span);
-            (Binder { variables, constraint }, tuple(parts.clone(), span), body(this, parts))
+            (
+                Binder {
+                    variables,
+                    constraint,
+                },
+                tuple(parts.clone(), span),
+                body(this, parts),
+            )
         })
     }
 
@@ -218,15 +294,31 @@ impl Expander<'_> {
     ) -> Expr {
         let (binder, argument, result) = self.over_sets(sets, span, result);
         let ty = Type::set_of(Type::pair(argument.ty().clone(), result.ty().clone()));
-        Expr::new(ExprKind::Lambda { binder, argument, result }, ty, span)
+        Expr::new(
+            ExprKind::Lambda {
+                binder,
+                argument,
+                result,
+            },
+            ty,
+            span,
+        )
     }
 }
 
 fn construct(id: FreeTypeId, index: usize, payload: Expr, span: Span) -> Expr {
-    Expr::new(ExprKind::Construct(id, index, Some(payload)), Type::Free(id), span)
+    Expr::new(
+        ExprKind::Construct(id, index, Some(payload)),
+        Type::Free(id),
+        span,
+    )
 }
 
 /// The tuple of the parts, or the only one.
 pub(super) fn tuple(mut parts: Vec<Expr>, span: Span) -> Expr {
-    if parts.len() == 1 { parts.remove(0) } else { Expr::tuple(parts, span) }
+    if parts.len() == 1 {
+        parts.remove(0)
+    } else {
+        Expr::tuple(parts, span)
+    }
 }

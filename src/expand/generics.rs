@@ -11,7 +11,10 @@ use crate::{
     source::Span,
     syntax::{Word, ast},
     types::tree::{self, Component, Paragraph, ParagraphId, Text},
-    zcore::{Arrow, Binder, Variable, Constant, ConstantId, Expr, ExprKind, Name, Op, Pred, Quantifier, Relation, Spec, Type},
+    zcore::{
+        Arrow, Binder, Constant, ConstantId, Expr, ExprKind, Name, Op, Pred, Quantifier, Relation,
+        Spec, Type, Variable,
+    },
 };
 
 /// What tells the instances of one generic definition apart.
@@ -31,8 +34,11 @@ const MAX_LABEL: usize = 40;
 
 /// The letters and digits that a name made from `name` starts with.
 pub(super) fn stem(name: &str) -> String {
-    let words = name.split(|c: char| !(c.is_ascii_alphanumeric() || c == '_' || ('Α'..='ω').contains(&c)));
-    let stem = words.filter(|word| word.starts_with(char::is_alphabetic)).join("_");
+    let words =
+        name.split(|c: char| !(c.is_ascii_alphanumeric() || c == '_' || ('Α'..='ω').contains(&c)));
+    let stem = words
+        .filter(|word| word.starts_with(char::is_alphabetic))
+        .join("_");
     if stem.is_empty() { "op".into() } else { stem }
 }
 
@@ -48,7 +54,14 @@ pub(super) fn instance_name(spec: &Spec, generic: Word, actuals: &[Expr]) -> Str
     }
     let label = words.join("_");
     let stem = stem(&generic);
-    format!("{stem}_{}", if label.len() > MAX_LABEL { "instance" } else { &label })
+    format!(
+        "{stem}_{}",
+        if label.len() > MAX_LABEL {
+            "instance"
+        } else {
+            &label
+        }
+    )
 }
 
 fn describe(spec: &Spec, ty: &Type, words: &mut Vec<String>) {
@@ -69,7 +82,11 @@ fn describe(spec: &Spec, ty: &Type, words: &mut Vec<String>) {
 /// The number of parts of the type written out, or something over `limit`.
 fn size(ty: &Type, limit: usize) -> usize {
     let mut total = 1;
-    for part in ty.element().into_iter().chain((0..).map_while(|index| ty.field(index))) {
+    for part in ty
+        .element()
+        .into_iter()
+        .chain((0..).map_while(|index| ty.field(index)))
+    {
         if total <= limit {
             total += size(part, limit - total);
         }
@@ -92,7 +109,13 @@ impl Expander<'_> {
     }
 
     /// A use of the constant `name`, which `paragraph` defines.
-    pub(super) fn constant(&mut self, paragraph: ParagraphId, name: Word, actuals: &[tree::Expr], used: &tree::Expr) -> Expr {
+    pub(super) fn constant(
+        &mut self,
+        paragraph: ParagraphId,
+        name: Word,
+        actuals: &[tree::Expr],
+        used: &tree::Expr,
+    ) -> Expr {
         let span = used.span;
         if actuals.is_empty() {
             return self.constant_expr(self.memory.constants[&(paragraph, name)], span);
@@ -102,44 +125,75 @@ impl Expander<'_> {
         let value = match &self.paragraphs[paragraph] {
             Paragraph::Abbreviation { value, .. } if !fixed => {
                 let key = (paragraph, actuals, Vec::new());
-                self.shared(|memory| &mut memory.abbreviations, key, span, |this, _| this.expr(value))
+                self.shared(
+                    |memory| &mut memory.abbreviations,
+                    key,
+                    span,
+                    |this, _| this.expr(value),
+                )
             }
             Paragraph::Constants { text, .. } if !fixed => {
-                let types = actuals.iter().map(|actual| element(actual).clone()).collect();
+                let types = actuals
+                    .iter()
+                    .map(|actual| element(actual).clone())
+                    .collect();
                 let family = self.instance(paragraph, Actuals::Varying(types), span);
                 let index = text.signature.components.get_index_of(&name);
-                family.zip(index).map(|(family, index)| self.member_of_family(family[index], actuals, span))
+                family
+                    .zip(index)
+                    .map(|(family, index)| self.member_of_family(family[index], actuals, span))
             }
             definition => {
                 let index = match definition {
-                    Paragraph::Constants { text, .. } => text.signature.components.get_index_of(&name),
+                    Paragraph::Constants { text, .. } => {
+                        text.signature.components.get_index_of(&name)
+                    }
                     _ => Some(0),
                 };
                 let instance = self.instance(paragraph, Actuals::Fixed(actuals), span);
-                instance.zip(index).map(|(instance, index)| self.constant_expr(instance[index], span))
+                instance
+                    .zip(index)
+                    .map(|(instance, index)| self.constant_expr(instance[index], span))
             }
         };
         value.unwrap_or_else(|| self.placeholder(used))
     }
 
     pub(super) fn constant_expr(&self, id: ConstantId, span: Span) -> Expr {
-        Expr::new(ExprKind::Constant(id), self.spec.constants[id.0].ty.clone(), span)
+        Expr::new(
+            ExprKind::Constant(id),
+            self.spec.constants[id.0].ty.clone(),
+            span,
+        )
     }
 
     fn member_of_family(&self, family: ConstantId, actuals: Vec<Expr>, span: Span) -> Expr {
         let family = self.constant_expr(family, span);
-        let ty = element(&family).field(1).expect("a family is a function").clone();
+        let ty = element(&family)
+            .field(1)
+            .expect("a family is a function")
+            .clone();
         Expr::new(ExprKind::Apply(family, tuple(actuals, span)), ty, span)
     }
 
     pub(super) fn add_constant(&mut self, name: &str, ty: Type, span: Span) -> ConstantId {
         let name = self.claim(name);
-        self.spec.constants.push(Constant { name, ty, span, abbreviates: None });
+        self.spec.constants.push(Constant {
+            name,
+            ty,
+            span,
+            abbreviates: None,
+        });
         ConstantId(self.spec.constants.len() - 1)
     }
 
     /// `None` if a limit has been hit.
-    fn instance(&mut self, paragraph: ParagraphId, actuals: Actuals, span: Span) -> Option<Instance> {
+    fn instance(
+        &mut self,
+        paragraph: ParagraphId,
+        actuals: Actuals,
+        span: Span,
+    ) -> Option<Instance> {
         let key = (paragraph, actuals);
         if !self.within_limits(span) {
             return None;
@@ -150,26 +204,39 @@ impl Expander<'_> {
         let instance = match (&self.paragraphs[paragraph], &key.1) {
             (Paragraph::Abbreviation { name, value, .. }, Actuals::Fixed(sets)) => {
                 let value = self.apart(sets.clone(), [], |this| this.expr(value));
-                let id = self.add_constant(&instance_name(self.spec, name.word, sets), value.ty().clone(), name.span);
+                let id = self.add_constant(
+                    &instance_name(self.spec, name.word, sets),
+                    value.ty().clone(),
+                    name.span,
+                );
                 self.spec.constants[id.0].abbreviates = Some(value);
                 vec![id]
             }
-            (Paragraph::Constants { text, .. }, Actuals::Fixed(sets)) => self.apart(sets.clone(), [], |this| {
-                let instance = this.instance_constants(text, sets, |ty| ty);
-                let values = instance.iter().map(|id| this.constant_expr(*id, span));
-                let arguments = text.signature.names().zip(values).collect();
-                let axioms = this.text(text, &arguments);
-                this.spec.axioms.extend(axioms.conjuncts());
-                instance
-            }),
-            (Paragraph::Constants { text, formals }, Actuals::Varying(types)) => self.family(text, formals, types),
+            (Paragraph::Constants { text, .. }, Actuals::Fixed(sets)) => {
+                self.apart(sets.clone(), [], |this| {
+                    let instance = this.instance_constants(text, sets, |ty| ty);
+                    let values = instance.iter().map(|id| this.constant_expr(*id, span));
+                    let arguments = text.signature.names().zip(values).collect();
+                    let axioms = this.text(text, &arguments);
+                    this.spec.axioms.extend(axioms.conjuncts());
+                    instance
+                })
+            }
+            (Paragraph::Constants { text, formals }, Actuals::Varying(types)) => {
+                self.family(text, formals, types)
+            }
             _ => unreachable!("only constants and abbreviations have instances"),
         };
         self.memory.instances.insert(key, instance.clone());
         Some(instance)
     }
 
-    fn instance_constants(&mut self, text: &Text, actuals: &[Expr], wrap: impl Fn(Type) -> Type) -> Instance {
+    fn instance_constants(
+        &mut self,
+        text: &Text,
+        actuals: &[Expr],
+        wrap: impl Fn(Type) -> Type,
+    ) -> Instance {
         let constant = |(name, Component { ty, span }): (&Word, &Component)| {
             let ty = wrap(self.ty(*ty));
             self.add_constant(&instance_name(self.spec, *name, actuals), ty, *span)
@@ -192,19 +259,41 @@ impl Expander<'_> {
                 let sets: Vec<Expr> = variables.iter().map(Variable::expr).collect();
                 let index = tuple(sets.clone(), span).ty().clone();
                 this.scope.formals = sets.clone();
-                let family = this.instance_constants(text, &sets, |ty| Type::set_of(Type::pair(index.clone(), ty)));
+                let family = this.instance_constants(text, &sets, |ty| {
+                    Type::set_of(Type::pair(index.clone(), ty))
+                });
                 let mut arguments = Arguments::default();
                 for (name, id) in text.signature.names().zip(&family) {
                     let member = this.member_of_family(*id, sets.clone(), span);
-                    let total = Op::Arrow(Arrow { functional: true, total: true, ..Arrow::default() });
+                    let total = Op::Arrow(Arrow {
+                        functional: true,
+                        total: true,
+                        ..Arrow::default()
+                    });
                     let carriers = [&index, member.ty()].map(|ty| Expr::carrier(ty, span));
-                    let (function, functions) = (this.constant_expr(*id, span), set_op(total, carriers.into(), span));
-                    this.spec.axioms.push(Pred::relate(Relation::Member, function, functions, span));
+                    let (function, functions) = (
+                        this.constant_expr(*id, span),
+                        set_op(total, carriers.into(), span),
+                    );
+                    this.spec.axioms.push(Pred::relate(
+                        Relation::Member,
+                        function,
+                        functions,
+                        span,
+                    ));
                     arguments.insert(name, member);
                 }
                 for axiom in this.text(text, &arguments).conjuncts() {
-                    let binder = Binder { variables: variables.clone(), constraint: Pred::truth(true, span) };
-                    this.spec.axioms.push(super::pred::quantify(Quantifier::ForAll, binder, axiom, span));
+                    let binder = Binder {
+                        variables: variables.clone(),
+                        constraint: Pred::truth(true, span),
+                    };
+                    this.spec.axioms.push(super::pred::quantify(
+                        Quantifier::ForAll,
+                        binder,
+                        axiom,
+                        span,
+                    ));
                 }
                 family
             })
@@ -213,7 +302,12 @@ impl Expander<'_> {
 
     /// Gives each generic constant that has one instance its own name back.
     pub(super) fn name_only_instances(&mut self) {
-        let counts = self.memory.instances.keys().map(|(paragraph, _)| *paragraph).counts();
+        let counts = self
+            .memory
+            .instances
+            .keys()
+            .map(|(paragraph, _)| *paragraph)
+            .counts();
         for ((paragraph, actuals), instance) in &self.memory.instances {
             let names: Vec<Word> = match &self.paragraphs[*paragraph] {
                 _ if counts[paragraph] > 1 || matches!(actuals, Actuals::Varying(_)) => continue,
@@ -222,7 +316,11 @@ impl Expander<'_> {
                 _ => continue,
             };
             for (word, id) in names.into_iter().zip(instance) {
-                let name = Name::new(if word.is_operator() { stem(&word) } else { word.to_string() });
+                let name = Name::new(if word.is_operator() {
+                    stem(&word)
+                } else {
+                    word.to_string()
+                });
                 if self.memory.taken.insert(name.clone()) {
                     self.spec.constants[id.0].name = name;
                 }

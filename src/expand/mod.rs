@@ -39,7 +39,10 @@ pub enum Phrase {
 /// Expands a document that has no type error.
 pub fn expand(checked: Checked) -> Result<(Spec, Expansion)> {
     let mut spec = Spec::default();
-    let mut expansion = Expansion { checked, memory: Memory::default() };
+    let mut expansion = Expansion {
+        checked,
+        memory: Memory::default(),
+    };
     let mut expander = Expander::new(&mut expansion, &mut spec);
     expander.document();
     expander.finish(())?;
@@ -57,7 +60,9 @@ impl Expansion {
     ) -> std::result::Result<Phrase, Vec<Diagnostic>> {
         let typed = self.checked.context.phrase(term, scope, wanted)?;
         let mut expander = Expander::new(self, spec);
-        let arguments = scope.iter().map(|variable| (Word::new(&variable.name), variable.expr()));
+        let arguments = scope
+            .iter()
+            .map(|variable| (Word::new(&variable.name), variable.expr()));
         let arguments: expander::Arguments = arguments.collect();
         let phrase = expander.apart(Vec::new(), arguments.values(), |this| {
             this.with_locals(arguments.keys().copied(), &arguments, |this| match &typed {

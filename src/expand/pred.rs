@@ -48,7 +48,11 @@ impl Expander<'_> {
                 return self.link(link, &[argument], span);
             }
             Typed::Schema(schema, arguments) => {
-                let arguments = schema.signature.names().zip(self.exprs(arguments)).collect();
+                let arguments = schema
+                    .signature
+                    .names()
+                    .zip(self.exprs(arguments))
+                    .collect();
                 return self.schema(schema, &arguments);
             }
             Typed::Not(operand) => PredKind::Not(self.pred(operand)),
@@ -62,14 +66,18 @@ impl Expander<'_> {
             Typed::If(parts) => {
                 let [condition, then, otherwise] = parts.each_ref().map(|part| self.pred(part));
                 let negated = Pred::new(PredKind::Not(condition.clone()), condition.span());
-                PredKind::Or(vec![self.all(vec![condition, then], span), self.all(vec![negated, otherwise], span)])
+                PredKind::Or(vec![
+                    self.all(vec![condition, then], span),
+                    self.all(vec![negated, otherwise], span),
+                ])
             }
             Typed::Quantify(quantifier, text, body) => {
                 let (binder, body) = self.binder(text, |this| this.pred(body));
                 return quantify(*quantifier, binder, body, span);
             }
             Typed::Let(definitions, body) => {
-                let (definitions, body) = self.local_definitions(definitions, |this| this.pred(body));
+                let (definitions, body) =
+                    self.local_definitions(definitions, |this| this.pred(body));
                 PredKind::Let(definitions, body)
             }
         };
@@ -81,7 +89,11 @@ impl Expander<'_> {
         let mut conjuncts = Vec::new();
         for (link, operand) in links {
             let right = self.expr(operand);
-            let span = if links.len() == 1 { whole } else { left_span.to(operand.span) };
+            let span = if links.len() == 1 {
+                whole
+            } else {
+                left_span.to(operand.span)
+            };
             conjuncts.push(self.link(link, &[left, right.clone()], span));
             (left, left_span) = (right, operand.span);
         }
@@ -91,9 +103,11 @@ impl Expander<'_> {
     fn link(&mut self, link: &Link, operands: &[Expr], span: Span) -> Pred {
         // Equal bindings have equal components, and those equations can define variables.
         if let (Link::Tool(Test::Relate(Relation::Equal)), [left, right]) = (link, operands)
-            && let (ExprKind::Binding(lefts), ExprKind::Binding(rights)) = (left.kind(), right.kind())
+            && let (ExprKind::Binding(lefts), ExprKind::Binding(rights)) =
+                (left.kind(), right.kind())
         {
-            let equal = |(a, b): (&Expr, &Expr)| Pred::relate(Relation::Equal, a.clone(), b.clone(), span);
+            let equal =
+                |(a, b): (&Expr, &Expr)| Pred::relate(Relation::Equal, a.clone(), b.clone(), span);
             return Pred::all(lefts.iter().zip(rights).map(equal), span);
         }
         match link {

@@ -26,7 +26,11 @@ pub(super) fn fields(signature: &Signature, arguments: &Arguments) -> Vec<Expr> 
 }
 
 /// The arguments for `operand`, whose components are here called `names`.
-fn renamed(operand: &Schema, names: impl Iterator<Item = Word>, arguments: &Arguments) -> Arguments {
+fn renamed(
+    operand: &Schema,
+    names: impl Iterator<Item = Word>,
+    arguments: &Arguments,
+) -> Arguments {
     let values = names.map(|name| arguments[&name].clone());
     operand.signature.names().zip(values).collect()
 }
@@ -45,37 +49,57 @@ impl<'a> Expander<'a> {
         let property = match &schema.kind {
             SchemaKind::Named(paragraph, actuals, mention) => {
                 let actuals = self.actuals(actuals);
-                self.scope.mentions.push((*paragraph, actuals.clone(), mention.clone()));
-                let values = schema.signature.names().map(|name| arguments[&name].clone());
+                self.scope
+                    .mentions
+                    .push((*paragraph, actuals.clone(), mention.clone()));
+                let values = schema
+                    .signature
+                    .names()
+                    .map(|name| arguments[&name].clone());
                 return self.named((*paragraph, actuals, values.collect()), span);
             }
             SchemaKind::Set(set) => {
                 let set = self.expr(set);
                 let ty = super::sets::element(&set).clone();
-                let binding = Expr::new(ExprKind::Binding(fields(&schema.signature, arguments)), ty, span);
+                let binding = Expr::new(
+                    ExprKind::Binding(fields(&schema.signature, arguments)),
+                    ty,
+                    span,
+                );
                 return declaration(binding, set, span);
             }
             SchemaKind::Text(text) => return self.text(text, arguments),
             SchemaKind::Decorate(operand) => {
-                return self.schema(operand, &renamed(operand, schema.signature.names(), arguments));
+                return self.schema(
+                    operand,
+                    &renamed(operand, schema.signature.names(), arguments),
+                );
             }
             SchemaKind::Rename(operand, names) => {
                 return self.schema(operand, &renamed(operand, names.iter().copied(), arguments));
             }
-            SchemaKind::Frame(frame, operand, primed) => return self.frame(*frame, operand, primed, arguments),
+            SchemaKind::Frame(frame, operand, primed) => {
+                return self.frame(*frame, operand, primed, arguments);
+            }
             SchemaKind::Substitute(operand, values) => {
                 let body = |this: &mut Self, arguments: &Arguments| this.schema(operand, arguments);
                 let (definitions, body) = self.definitions_over(values, arguments.clone(), body);
                 return Pred::new(PredKind::Let(definitions, body), span);
             }
             SchemaKind::Hide(operand) => {
-                let hidden = operand.signature.components.iter().filter(|(name, _)| !schema.signature.has(**name));
+                let hidden = operand
+                    .signature
+                    .components
+                    .iter()
+                    .filter(|(name, _)| !schema.signature.has(**name));
                 return self.binding(hidden, arguments.clone(), |this, variables, arguments| {
                     let property = this.schema(operand, arguments);
                     this.hide(variables, &property, span)
                 });
             }
-            SchemaKind::Join(operands, pairs) => return self.join(operands, pairs, arguments, span),
+            SchemaKind::Join(operands, pairs) => {
+                return self.join(operands, pairs, arguments, span);
+            }
             SchemaKind::And(operands) => {
                 let parts = self.schemas(operands, arguments);
                 return self.conjoin(Vec::new(), &parts, span);
@@ -84,11 +108,22 @@ impl<'a> Expander<'a> {
                 let parts = self.schemas(operands, arguments);
                 self.disjoin(&parts, span)
             }
-            SchemaKind::Not(operand) => Pred::new(PredKind::Not(self.schema(operand, arguments)), span),
+            SchemaKind::Not(operand) => {
+                Pred::new(PredKind::Not(self.schema(operand, arguments)), span)
+            }
             SchemaKind::Implies(operands) | SchemaKind::Iff(operands) => {
-                let [p, q] = operands.each_ref().map(|operand| self.schema(operand, arguments));
+                let [p, q] = operands
+                    .each_ref()
+                    .map(|operand| self.schema(operand, arguments));
                 let implies = matches!(schema.kind, SchemaKind::Implies(_));
-                Pred::new(if implies { PredKind::Implies(p, q) } else { PredKind::Iff(p, q) }, span)
+                Pred::new(
+                    if implies {
+                        PredKind::Implies(p, q)
+                    } else {
+                        PredKind::Iff(p, q)
+                    },
+                    span,
+                )
             }
             SchemaKind::Quantify(quantifier, text, body) => {
                 let body = |this: &mut Self, arguments: &Arguments| this.schema(body, arguments);
@@ -103,7 +138,10 @@ impl<'a> Expander<'a> {
     }
 
     fn schemas(&mut self, operands: &[Schema], arguments: &Arguments) -> Vec<Pred> {
-        operands.iter().map(|operand| self.schema(operand, arguments)).collect()
+        operands
+            .iter()
+            .map(|operand| self.schema(operand, arguments))
+            .collect()
     }
 
     /// Records the use of a schema whose property is not needed.
@@ -111,16 +149,23 @@ impl<'a> Expander<'a> {
         match &schema.kind {
             SchemaKind::Named(paragraph, actuals, mention) => {
                 let actuals = self.actuals(actuals);
-                self.scope.mentions.push((*paragraph, actuals, mention.clone()));
+                self.scope
+                    .mentions
+                    .push((*paragraph, actuals, mention.clone()));
             }
-            SchemaKind::Decorate(operand) | SchemaKind::Rename(operand, _) | SchemaKind::Frame(_, operand, _) => {
+            SchemaKind::Decorate(operand)
+            | SchemaKind::Rename(operand, _)
+            | SchemaKind::Frame(_, operand, _) => {
                 self.mention(operand);
             }
             _ => {}
         }
     }
 
-    pub(super) fn definition(&self, paragraph: ParagraphId) -> (crate::syntax::ast::Name, &'a Schema) {
+    pub(super) fn definition(
+        &self,
+        paragraph: ParagraphId,
+    ) -> (crate::syntax::ast::Name, &'a Schema) {
         match &self.paragraphs[paragraph] {
             Paragraph::Schema { name, body, .. } => (*name, body),
             _ => unreachable!("a schema's name leads to its definition"),
@@ -130,7 +175,10 @@ impl<'a> Expander<'a> {
     fn named(&mut self, key: super::expander::Use, span: Span) -> Pred {
         let (_, body) = self.definition(key.0);
         let expand = |this: &mut Self, values: &[Expr]| {
-            this.schema(body, &body.signature.names().zip(values.iter().cloned()).collect())
+            this.schema(
+                body,
+                &body.signature.names().zip(values.iter().cloned()).collect(),
+            )
         };
         let property = self.shared(|memory| &mut memory.properties, key, span, expand);
         property.unwrap_or_else(|| Pred::truth(true, span))
@@ -149,8 +197,16 @@ impl<'a> Expander<'a> {
                     }
                 }
                 Declaration::Equal(name, value) => {
-                    let (variable, span) = (located(&arguments[&name.word], name.span), name.span.to(value.span));
-                    included.push(Pred::relate(Relation::Equal, variable, self.expr(value), span));
+                    let (variable, span) = (
+                        located(&arguments[&name.word], name.span),
+                        name.span.to(value.span),
+                    );
+                    included.push(Pred::relate(
+                        Relation::Equal,
+                        variable,
+                        self.expr(value),
+                        span,
+                    ));
                 }
                 Declaration::Include(schema) => {
                     let (declarations, rest) = split_declarations(&self.schema(schema, arguments));
@@ -161,7 +217,9 @@ impl<'a> Expander<'a> {
         }
         declared.extend(included);
         if let Some(predicate) = &text.predicate {
-            declared.push(self.with_locals(text.signature.names(), arguments, |this| this.pred(predicate)));
+            declared.push(self.with_locals(text.signature.names(), arguments, |this| {
+                this.pred(predicate)
+            }));
         }
         self.all(declared, text.span)
     }
@@ -183,18 +241,35 @@ impl<'a> Expander<'a> {
         let shared: FxHashSet<&Pred> = common.iter().collect();
         let mut own = |property: &Pred| {
             let conjuncts = property.conjuncts().into_iter();
-            self.all(conjuncts.filter(|conjunct| !shared.contains(conjunct)).collect(), property.span())
+            self.all(
+                conjuncts
+                    .filter(|conjunct| !shared.contains(conjunct))
+                    .collect(),
+                property.span(),
+            )
         };
-        let disjunction = Pred::new(PredKind::Or(properties.iter().map(&mut own).collect()), span);
+        let disjunction = Pred::new(
+            PredKind::Or(properties.iter().map(&mut own).collect()),
+            span,
+        );
         common.push(disjunction);
         self.all(common, span)
     }
 
-    fn frame(&mut self, frame: Frame, operand: &Schema, primed: &[Word], arguments: &Arguments) -> Pred {
+    fn frame(
+        &mut self,
+        frame: Frame,
+        operand: &Schema,
+        primed: &[Word],
+        arguments: &Arguments,
+    ) -> Pred {
         let span = operand.span;
         let before = self.schema(operand, arguments);
         let mentions = self.scope.mentions.len();
-        let after = self.schema(operand, &renamed(operand, primed.iter().copied(), arguments));
+        let after = self.schema(
+            operand,
+            &renamed(operand, primed.iter().copied(), arguments),
+        );
         self.scope.mentions.truncate(mentions);
         let unchanged = |(name, primed): (Word, &Word)| {
             let [after, before] = [primed, &name].map(|name| located(&arguments[name], span));
@@ -202,16 +277,34 @@ impl<'a> Expander<'a> {
         };
         let equations = match frame {
             Frame::Delta => Vec::new(),
-            Frame::Xi => operand.signature.names().zip(primed).map(unchanged).collect(),
+            Frame::Xi => operand
+                .signature
+                .names()
+                .zip(primed)
+                .map(unchanged)
+                .collect(),
         };
         self.conjoin(equations, &[before, after], span)
     }
 
-    fn join(&mut self, [left, right]: &[Schema; 2], pairs: &[(Word, Word)], arguments: &Arguments, span: Span) -> Pred {
-        let hidden = pairs.iter().map(|(name, _)| (name, &left.signature.components[name]));
+    fn join(
+        &mut self,
+        [left, right]: &[Schema; 2],
+        pairs: &[(Word, Word)],
+        arguments: &Arguments,
+        span: Span,
+    ) -> Pred {
+        let hidden = pairs
+            .iter()
+            .map(|(name, _)| (name, &left.signature.components[name]));
         self.binding(hidden, arguments.clone(), |this, variables, for_left| {
             let mut for_right = arguments.clone();
-            for_right.extend(pairs.iter().map(|(_, name)| *name).zip(variables.iter().map(Variable::expr)));
+            for_right.extend(
+                pairs
+                    .iter()
+                    .map(|(_, name)| *name)
+                    .zip(variables.iter().map(Variable::expr)),
+            );
             let parts = [this.schema(left, for_left), this.schema(right, &for_right)];
             let both = this.conjoin(Vec::new(), &parts, span);
             this.hide(variables, &both, span)
@@ -219,17 +312,32 @@ impl<'a> Expander<'a> {
     }
 
     fn hide(&mut self, variables: Vec<Variable>, property: &Pred, span: Span) -> Pred {
-        let binder = Binder { variables, constraint: Pred::truth(true, span) };
+        let binder = Binder {
+            variables,
+            constraint: Pred::truth(true, span),
+        };
         self.exists(Quantifier::Exists, binder, property, span)
     }
 
     /// The quantification, with each declaration in `body` moved to where its variable is bound.
-    fn exists(&mut self, quantifier: Quantifier, mut binder: Binder, body: &Pred, span: Span) -> Pred {
-        let bound: FxHashSet<_> = binder.variables.iter().map(|variable| &variable.name).collect();
+    fn exists(
+        &mut self,
+        quantifier: Quantifier,
+        mut binder: Binder,
+        body: &Pred,
+        span: Span,
+    ) -> Pred {
+        let bound: FxHashSet<_> = binder
+            .variables
+            .iter()
+            .map(|variable| &variable.name)
+            .collect();
         let (declarations, rest) = split_declarations(body);
-        let (inner, mut outer): (Vec<Pred>, Vec<Pred>) =
-            declarations.into_iter().partition(|declaration| bound.contains(&declaration.free()[0]));
-        binder.constraint = self.conjoin(Vec::new(), &[vec![binder.constraint], inner].concat(), span);
+        let (inner, mut outer): (Vec<Pred>, Vec<Pred>) = declarations
+            .into_iter()
+            .partition(|declaration| bound.contains(&declaration.free()[0]));
+        binder.constraint =
+            self.conjoin(Vec::new(), &[vec![binder.constraint], inner].concat(), span);
         let body = self.all(rest, span);
         outer.push(quantify(quantifier, binder, body, span));
         self.all(outer, span)
@@ -243,7 +351,11 @@ impl<'a> Expander<'a> {
         let mut conjuncts = Vec::new();
         for (name, component) in &signature.components {
             let carrier = self.carrier(component.ty, component.span);
-            conjuncts.push(declaration(arguments[name].clone(), carrier, component.span));
+            conjuncts.push(declaration(
+                arguments[name].clone(),
+                carrier,
+                component.span,
+            ));
         }
         let span = property.span();
         conjuncts.push(property);

@@ -8,7 +8,9 @@ use crate::{
 };
 
 pub(super) fn element(set: &Expr) -> &Type {
-    set.ty().element().expect("the type checker has made this a set")
+    set.ty()
+        .element()
+        .expect("the type checker has made this a set")
 }
 
 pub(super) fn is_carrier(set: &Expr) -> bool {
@@ -22,7 +24,11 @@ fn builds_type(op: Op) -> bool {
 
 /// A set-forming operator applied to sets.
 pub(super) fn set_op(op: Op, operands: Vec<Expr>, span: Span) -> Expr {
-    let member = |index: usize| operands.get(index).map_or(Type::Number, |set| element(set).clone());
+    let member = |index: usize| {
+        operands
+            .get(index)
+            .map_or(Type::Number, |set| element(set).clone())
+    };
     let ty = match op {
         Op::Power | Op::NonEmptyPower | Op::Finite | Op::NonEmptyFinite => Type::set_of(member(0)),
         Op::Product => Type::Tuple((0..operands.len()).map(member).collect()),
@@ -60,14 +66,22 @@ pub(super) fn bindings(binder: Binder, fields: Vec<Expr>, ty: Type, span: Span) 
         return Expr::carrier(&ty, span);
     }
     let binding = Expr::new(ExprKind::Binding(fields), ty.clone(), span);
-    Expr::new(ExprKind::Comprehension(binder, binding), Type::set_of(ty), span)
+    Expr::new(
+        ExprKind::Comprehension(binder, binding),
+        Type::set_of(ty),
+        span,
+    )
 }
 
 impl Expander<'_> {
     /// The set as a [`ExprKind::Carrier`] if it is a whole type, so that `f[ℤ]` is the `f` of `f 1`.
     pub(super) fn canonical(&self, set: Expr) -> Expr {
         // Abbreviations can double a set's size at each step, so only so much of it is looked at.
-        if self.is_whole(&set, &mut 1_000) { Expr::carrier(element(&set), set.span()) } else { set }
+        if self.is_whole(&set, &mut 1_000) {
+            Expr::carrier(element(&set), set.span())
+        } else {
+            set
+        }
     }
 
     fn is_whole(&self, set: &Expr, budget: &mut usize) -> bool {
@@ -77,10 +91,14 @@ impl Expander<'_> {
                 ExprKind::Carrier(_) => true,
                 ExprKind::Op(Op::Integers, _) => !self.spec.uses_reals,
                 ExprKind::Op(Op::Reals, _) => true,
-                ExprKind::Op(op, parts) => builds_type(*op) && parts.iter().all(|part| self.is_whole(part, budget)),
+                ExprKind::Op(op, parts) => {
+                    builds_type(*op) && parts.iter().all(|part| self.is_whole(part, budget))
+                }
                 ExprKind::Constant(id) => {
                     let value = &self.spec.constants[id.0].abbreviates;
-                    value.as_ref().is_some_and(|value| self.is_whole(value, budget))
+                    value
+                        .as_ref()
+                        .is_some_and(|value| self.is_whole(value, budget))
                 }
                 _ => false,
             }
@@ -96,21 +114,36 @@ impl Expander<'_> {
         self.node(|this| match this.context.types.kind(ty).clone() {
             TyKind::Formal(index, _) => this.scope.formals[index].clone(),
             TyKind::Set(element) => set_op(Op::Power, vec![this.carrier(element, span)], span),
-            TyKind::Tuple(parts) => {
-                set_op(Op::Product, parts.into_iter().map(|part| this.carrier(part, span)).collect(), span)
-            }
+            TyKind::Tuple(parts) => set_op(
+                Op::Product,
+                parts
+                    .into_iter()
+                    .map(|part| this.carrier(part, span))
+                    .collect(),
+                span,
+            ),
             TyKind::Binding(components) => {
-                let sets: Vec<Expr> = components.iter().map(|(_, ty)| this.carrier(*ty, span)).collect();
-                let wanted = components.iter().zip(&sets).map(|((name, _), set)| Variable {
-                    name: Name::new(name.as_str()),
-                    ty: element(set).clone(),
-                    span,
-                });
+                let sets: Vec<Expr> = components
+                    .iter()
+                    .map(|(_, ty)| this.carrier(*ty, span))
+                    .collect();
+                let wanted = components
+                    .iter()
+                    .zip(&sets)
+                    .map(|((name, _), set)| Variable {
+                        name: Name::new(name.as_str()),
+                        ty: element(set).clone(),
+                        span,
+                    });
                 this.with_variables(wanted, |this, variables| {
                     let fields: Vec<Expr> = variables.iter().map(Variable::expr).collect();
                     let members = fields.iter().zip(&sets);
-                    let declared = members.map(|(field, set)| declaration(field.clone(), set.clone(), span));
-                    let binder = Binder { variables, constraint: Pred::all(declared, span) };
+                    let declared =
+                        members.map(|(field, set)| declaration(field.clone(), set.clone(), span));
+                    let binder = Binder {
+                        variables,
+                        constraint: Pred::all(declared, span),
+                    };
                     bindings(binder, fields, this.ty(ty), span)
                 })
             }

@@ -27,7 +27,13 @@ fn sets(forms: &[Form], actuals: &[Expr], span: Span) -> Vec<Expr> {
 }
 
 /// `actual` is needed only if the meaning takes it.
-fn call(meaning: Meaning, mut operands: Vec<Expr>, actual: Option<Expr>, ty: Type, span: Span) -> Expr {
+fn call(
+    meaning: Meaning,
+    mut operands: Vec<Expr>,
+    actual: Option<Expr>,
+    ty: Type,
+    span: Span,
+) -> Expr {
     let kind = match meaning {
         Meaning::Maplet => ExprKind::Tuple(operands),
         Meaning::Field(index) => ExprKind::Field(operands.remove(0), index),
@@ -54,17 +60,27 @@ pub(super) fn test(test: Test, operands: &[Expr], span: Span) -> Pred {
 /// The toolkit function that `expr` names, with its actuals.
 fn function(expr: &tree::Expr) -> Option<(&'static Function, &[tree::Expr])> {
     match &expr.kind {
-        Typed::Tool(Tool { kind: ToolKind::Function(function), .. }, actuals) => Some((function, actuals)),
+        Typed::Tool(
+            Tool {
+                kind: ToolKind::Function(function),
+                ..
+            },
+            actuals,
+        ) => Some((function, actuals)),
         _ => None,
     }
 }
 
 /// The branch `c`, if `expr` is `c∼` with no actuals written.
 pub(super) fn inverted_constructor(expr: &tree::Expr) -> Option<(FreeTypeId, usize)> {
-    let Typed::Apply(parts) = &expr.kind else { return None };
+    let Typed::Apply(parts) = &expr.kind else {
+        return None;
+    };
     let (operator, actuals) = function(&parts[0])?;
     match (operator.meaning, &parts[1].kind) {
-        (Meaning::Op(Op::Inverse), Typed::Branch(id, index)) if actuals.iter().all(is_type) => Some((*id, *index)),
+        (Meaning::Op(Op::Inverse), Typed::Branch(id, index)) if actuals.iter().all(is_type) => {
+            Some((*id, *index))
+        }
         _ => None,
     }
 }
@@ -84,19 +100,34 @@ impl Expander<'_> {
             ToolKind::EmptySet => Expr::new(ExprKind::Set(Vec::new()), self.ty(whole.ty), span),
             ToolKind::Relation(operands, relation) => {
                 let holds = |_: &mut Self, parts: Vec<Expr>| test(*relation, &parts, span);
-                let (mut binder, tuple, holds) = self.over_sets(&sets(operands, &actuals, span), span, holds);
+                let (mut binder, tuple, holds) =
+                    self.over_sets(&sets(operands, &actuals, span), span, holds);
                 binder.constraint = Pred::all([binder.constraint, holds], span);
-                Expr::new(ExprKind::Comprehension(binder, tuple), self.ty(whole.ty), span)
+                Expr::new(
+                    ExprKind::Comprehension(binder, tuple),
+                    self.ty(whole.ty),
+                    span,
+                )
             }
             ToolKind::Function(function) => {
                 let domains = sets(&function.operands, &actuals, span);
                 let ty = element(&set(&function.result, &actuals, span)).clone();
-                let result = |operands| call(function.meaning, operands, actuals.first().cloned(), ty, span);
+                let result = |operands| {
+                    call(
+                        function.meaning,
+                        operands,
+                        actuals.first().cloned(),
+                        ty,
+                        span,
+                    )
+                };
                 if !function.curried {
                     return self.function_on(&domains, span, |_, operands| result(operands));
                 }
                 self.function_on(&domains[..1], span, |this, first| {
-                    this.function_on(&domains[1..], span, |_, second| result([first, second].concat()))
+                    this.function_on(&domains[1..], span, |_, second| {
+                        result([first, second].concat())
+                    })
                 })
             }
         }
@@ -104,12 +135,18 @@ impl Expander<'_> {
 
     /// The core operator, if `operator` is a toolkit function that `argument` saturates. Actuals
     /// that are smaller than their types narrow its domain, so that it must stay a lambda.
-    pub(super) fn tool_call(&mut self, operator: &tree::Expr, argument: &tree::Expr, whole: &tree::Expr) -> Option<Expr> {
+    pub(super) fn tool_call(
+        &mut self,
+        operator: &tree::Expr,
+        argument: &tree::Expr,
+        whole: &tree::Expr,
+    ) -> Option<Expr> {
         let (head, first) = match &operator.kind {
             Typed::Apply(parts) => (&parts[0], Some(&parts[1])),
             _ => (operator, None),
         };
-        let (function, actuals) = function(head).filter(|(function, _)| function.curried == first.is_some())?;
+        let (function, actuals) =
+            function(head).filter(|(function, _)| function.curried == first.is_some())?;
         for actual in actuals.iter().filter(|actual| !is_type(actual)) {
             let actual = self.actual(actual);
             if !is_carrier(&actual) {
@@ -127,6 +164,12 @@ impl Expander<'_> {
         };
         let actual = actuals.first().filter(|_| function.meaning.takes_actual());
         let actual = actual.map(|actual| located(&self.actual(actual), head.span));
-        Some(call(function.meaning, operands, actual, self.ty(whole.ty), whole.span))
+        Some(call(
+            function.meaning,
+            operands,
+            actual,
+            self.ty(whole.ty),
+            whole.span,
+        ))
     }
 }

@@ -28,13 +28,19 @@ impl Expr {
 
 /// An operator as messages quote it: `∪` for `_ ∪ _`.
 pub(super) fn symbol(name: Word) -> &'static str {
-    name.as_str().trim_start_matches("_ ").trim_end_matches(" _")
+    name.as_str()
+        .trim_start_matches("_ ")
+        .trim_end_matches(" _")
 }
 
 impl Checker<'_> {
     pub(super) fn expr(&mut self, term: &Term) -> Expr {
         let (kind, ty) = self.in_role(UseRole::Value, |this| this.typed(term));
-        Expr { kind, ty, span: term.span }
+        Expr {
+            kind,
+            ty,
+            span: term.span,
+        }
     }
 
     fn exprs(&mut self, terms: &[Term]) -> Vec<Expr> {
@@ -44,7 +50,8 @@ impl Checker<'_> {
     fn typed(&mut self, term: &Term) -> Typed {
         let span = term.span;
         let expr = match &term.kind {
-            TermKind::Reference(name, actuals) | TermKind::Operation(Role::Generic, name, actuals) => {
+            TermKind::Reference(name, actuals)
+            | TermKind::Operation(Role::Generic, name, actuals) => {
                 self.value(name, actuals, span, false)
             }
             TermKind::Number(digits) => {
@@ -53,8 +60,10 @@ impl Checker<'_> {
             }
             TermKind::Tuple(parts) => self.operands(parts, span),
             TermKind::Product(parts) => {
-                let (sets, elements): (_, Vec<Ty>) =
-                    parts.iter().map(|part| self.set(part, "an operand of `×`")).unzip();
+                let (sets, elements): (_, Vec<Ty>) = parts
+                    .iter()
+                    .map(|part| self.set(part, "an operand of `×`"))
+                    .unzip();
                 let tuple = self.context.types.tuple(elements);
                 return (ExprKind::Product(sets), self.context.types.set(tuple));
             }
@@ -67,7 +76,9 @@ impl Checker<'_> {
             }
             TermKind::Binding(components) => {
                 self.distinct(components.iter().map(|(name, _)| *name));
-                let values = components.iter().map(|(name, value)| (name.word, self.expr(value)));
+                let values = components
+                    .iter()
+                    .map(|(name, value)| (name.word, self.expr(value)));
                 let values = values.collect();
                 self.binding(values, span)
             }
@@ -93,13 +104,17 @@ impl Checker<'_> {
                 let (condition, then) = (self.pred(condition), self.expr(then));
                 let (otherwise, ty) = (self.expr(otherwise), then.ty);
                 self.expect(&otherwise, ty, || "the `else` branch".into());
-                return (ExprKind::If(Box::new(condition), Box::new([then, otherwise])), ty);
+                return (
+                    ExprKind::If(Box::new(condition), Box::new([then, otherwise])),
+                    ty,
+                );
             }
             TermKind::Apply(function, argument) => {
                 let (function, name) = match &function.kind {
-                    TermKind::Reference(name, actuals) => {
-                        (self.value(name, actuals, function.span, true), Some(name.word))
-                    }
+                    TermKind::Reference(name, actuals) => (
+                        self.value(name, actuals, function.span, true),
+                        Some(name.word),
+                    ),
                     _ => (self.expr(function), None),
                 };
                 let argument = self.expr(argument);
@@ -134,7 +149,13 @@ impl Checker<'_> {
         (expr.kind, expr.ty)
     }
 
-    pub(super) fn value(&mut self, name: &Name, actuals: &[Term], span: Span, applied: bool) -> Expr {
+    pub(super) fn value(
+        &mut self,
+        name: &Name,
+        actuals: &[Term],
+        span: Span,
+        applied: bool,
+    ) -> Expr {
         let referent = self.reference(name, actuals, span, applied);
         self.referent_as_value(referent)
     }
@@ -146,8 +167,13 @@ impl Checker<'_> {
             Referent::Schema(schema) => {
                 let types = &mut self.context.types;
                 let components = schema.signature.components.iter();
-                let binding = types.binding(components.map(|(name, component)| (*name, component.ty)));
-                Expr { ty: types.set(binding), span: schema.span, kind: ExprKind::Schema(Box::new(schema)) }
+                let binding =
+                    types.binding(components.map(|(name, component)| (*name, component.ty)));
+                Expr {
+                    ty: types.set(binding),
+                    span: schema.span,
+                    kind: ExprKind::Schema(Box::new(schema)),
+                }
             }
         }
     }
@@ -161,7 +187,10 @@ impl Checker<'_> {
 
     pub(super) fn element_of(&mut self, set: &Expr, what: &str) -> Ty {
         self.context.types.element(set.ty).unwrap_or_else(|| {
-            let message = format!("{what} must be a set, but this has type `{}`", self.show(set.ty));
+            let message = format!(
+                "{what} must be a set, but this has type `{}`",
+                self.show(set.ty)
+            );
             self.error("not-a-set", set.span, message);
             Ty::FAULTY
         })
@@ -178,17 +207,31 @@ impl Checker<'_> {
             0 => self.binding(Vec::new(), span),
             1 => parts.remove(0),
             _ => {
-                let ty = self.context.types.tuple(parts.iter().map(|part| part.ty).collect::<Vec<_>>());
-                Expr { kind: ExprKind::Tuple(parts), ty, span }
+                let ty = self
+                    .context
+                    .types
+                    .tuple(parts.iter().map(|part| part.ty).collect::<Vec<_>>());
+                Expr {
+                    kind: ExprKind::Tuple(parts),
+                    ty,
+                    span,
+                }
             }
         }
     }
 
     fn binding(&mut self, mut components: Vec<(Word, Expr)>, span: Span) -> Expr {
         components.sort_by_key(|(name, _)| name.as_str());
-        let ty = self.context.types.binding(components.iter().map(|(name, value)| (*name, value.ty)));
+        let ty = self
+            .context
+            .types
+            .binding(components.iter().map(|(name, value)| (*name, value.ty)));
         let values = components.into_iter().map(|(_, value)| value);
-        Expr { kind: ExprKind::Binding(values.collect()), ty, span }
+        Expr {
+            kind: ExprKind::Binding(values.collect()),
+            ty,
+            span,
+        }
     }
 
     /// Spivey reads `\{ S \}` as a comprehension where `S` is a schema's name; ISO Z does not.
@@ -226,14 +269,20 @@ impl Checker<'_> {
     fn comprehension(&mut self, text: Text, result: Option<&Term>) -> Typed {
         let result = self.result(&text, result);
         let ty = self.context.types.set(result.ty);
-        (ExprKind::Comprehension(Box::new(text), Box::new(result)), ty)
+        (
+            ExprKind::Comprehension(Box::new(text), Box::new(result)),
+            ty,
+        )
     }
 
     fn lambda(&mut self, text: &SchemaText, result: &Term, span: Span) -> Typed {
         let text = self.text(text, span, UseRole::Value);
         let (argument, result) = (self.result(&text, None), self.result(&text, Some(result)));
         let ty = self.context.types.relation(argument.ty, result.ty);
-        (ExprKind::Lambda(Box::new(text), Box::new([argument, result])), ty)
+        (
+            ExprKind::Lambda(Box::new(text), Box::new([argument, result])),
+            ty,
+        )
     }
 
     /// The expression after the spot, which is the characteristic tuple if none is written.
@@ -244,7 +293,11 @@ impl Checker<'_> {
             }
             let local = |name: &Name| Expr {
                 kind: ExprKind::Local(name.word),
-                ty: text.signature.components.get(&name.word).map_or(Ty::FAULTY, |c| c.ty),
+                ty: text
+                    .signature
+                    .components
+                    .get(&name.word)
+                    .map_or(Ty::FAULTY, |c| c.ty),
                 span: name.span,
             };
             let mut parts = Vec::new();
@@ -269,41 +322,89 @@ impl Checker<'_> {
             undecorated = operand;
         }
         let values = self.arguments(schema);
-        self.binding(undecorated.signature.names().zip(values).collect(), schema.span)
+        self.binding(
+            undecorated.signature.names().zip(values).collect(),
+            schema.span,
+        )
     }
 
     fn forbid_generic_theta(&mut self, schema: &Schema) {
         let is_component = |name: &&Name| {
-            schema.signature.has(name.word) && self.locals.get(&name.word).is_some_and(|c| c.span == name.span)
+            schema.signature.has(name.word)
+                && self
+                    .locals
+                    .get(&name.word)
+                    .is_some_and(|c| c.span == name.span)
         };
-        if let Some(name) = self.own_constants.iter().find(is_component).filter(|_| self.is_iso()) {
-            let message = format!("ISO Z does not let `θ` bind the generic constant `{}`", name.word);
+        if let Some(name) = self
+            .own_constants
+            .iter()
+            .find(is_component)
+            .filter(|_| self.is_iso())
+        {
+            let message = format!(
+                "ISO Z does not let `θ` bind the generic constant `{}`",
+                name.word
+            );
             self.error("generic-theta", schema.span, message);
         }
     }
 
     /// The definitions of a `\LET`, and the scope that they make.
-    pub(super) fn definitions(&mut self, definitions: &[(Name, Term)]) -> (Vec<(Name, Expr)>, Signature) {
+    pub(super) fn definitions(
+        &mut self,
+        definitions: &[(Name, Term)],
+    ) -> (Vec<(Name, Expr)>, Signature) {
         self.distinct(definitions.iter().map(|(name, _)| *name));
-        let typed: Vec<_> = definitions.iter().map(|(name, value)| (*name, self.expr(value))).collect();
-        let component = |(name, value): &(Name, Expr)| (name.word, Component { ty: value.ty, span: name.span });
+        let typed: Vec<_> = definitions
+            .iter()
+            .map(|(name, value)| (*name, self.expr(value)))
+            .collect();
+        let component = |(name, value): &(Name, Expr)| {
+            (
+                name.word,
+                Component {
+                    ty: value.ty,
+                    span: name.span,
+                },
+            )
+        };
         let components = typed.iter().map(component).collect();
-        (typed, Signature { components, incomplete: false })
+        (
+            typed,
+            Signature {
+                components,
+                incomplete: false,
+            },
+        )
     }
 
     fn apply(&mut self, function: Expr, name: Option<Word>, argument: Expr) -> Typed {
         let types = &mut self.context.types;
-        let Some(pair) = types.element(function.ty).and_then(|pair| types.components(pair, 2)) else {
+        let Some(pair) = types
+            .element(function.ty)
+            .and_then(|pair| types.components(pair, 2))
+        else {
             let subject = name.map_or("this".into(), |name| format!("`{name}`"));
             let shown = self.show(function.ty);
-            let message = format!("{subject} is applied to an argument, but has type `{shown}` and is not a function");
+            let message = format!(
+                "{subject} is applied to an argument, but has type `{shown}` and is not a function"
+            );
             let error = Diagnostic::error("not-a-function", function.span, message);
-            self.fault(error.note(argument.span, "the argument").hint("is an operator or a `\\\\` missing between them?"));
+            self.fault(
+                error
+                    .note(argument.span, "the argument")
+                    .hint("is an operator or a `\\\\` missing between them?"),
+            );
             return FAULTY;
         };
         let errors = self.diagnostics.len();
         self.expect_operands(&argument, pair[0], name);
-        let result = if self.diagnostics.len() > errors { Ty::FAULTY } else { pair[1] };
+        let result = if self.diagnostics.len() > errors {
+            Ty::FAULTY
+        } else {
+            pair[1]
+        };
         (ExprKind::Apply(Box::new([function, argument])), result)
     }
 
@@ -340,12 +441,21 @@ impl Checker<'_> {
             _ => &[],
         };
         if let Some(index) = components.iter().position(|(word, _)| *word == name.word) {
-            return (ExprKind::Field(Box::new(binding), index), components[index].1);
+            return (
+                ExprKind::Field(Box::new(binding), index),
+                components[index].1,
+            );
         }
-        let message = format!("the type `{}` has no component `{}`", self.show(binding.ty), name.word);
+        let message = format!(
+            "the type `{}` has no component `{}`",
+            self.show(binding.ty),
+            name.word
+        );
         let mut error = Diagnostic::error("no-such-component", name.span, message);
         let near = nearest(name.word, components.iter().map(|(word, _)| *word));
-        error.hints.extend(near.map(|near| format!("did you mean `{near}`?")));
+        error
+            .hints
+            .extend(near.map(|near| format!("did you mean `{near}`?")));
         if self.binding_components(binding.ty).is_some() {
             error = error.hint("this is a set of bindings: select from one of its members");
         }
@@ -364,7 +474,10 @@ impl Checker<'_> {
         {
             return (ExprKind::Field(Box::new(tuple), index), ty);
         }
-        let message = format!("the type `{}` has no component {number}", self.show(tuple.ty));
+        let message = format!(
+            "the type `{}` has no component {number}",
+            self.show(tuple.ty)
+        );
         self.error("no-such-component", span, message);
         FAULTY
     }
@@ -372,7 +485,10 @@ impl Checker<'_> {
 
 /// How messages name an operand of `name`, or with no index its whole argument.
 pub(super) fn operand(name: Option<Word>, index: Option<usize>) -> String {
-    let infix = name.is_some_and(|name| name.starts_with("_ ") && name.matches("_ ").count() + usize::from(name.ends_with(" _")) == 2);
+    let infix = name.is_some_and(|name| {
+        name.starts_with("_ ")
+            && name.matches("_ ").count() + usize::from(name.ends_with(" _")) == 2
+    });
     let which = match (index, name.is_some_and(Word::is_operator)) {
         (Some(0), _) if infix => "the left operand".into(),
         (Some(1), _) if infix => "the right operand".into(),

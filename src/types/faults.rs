@@ -18,12 +18,16 @@ impl Checker<'_> {
             return;
         }
         let (found_text, wanted_text) = (self.show(expr.ty), self.show(wanted));
-        let message = format!("{} has type `{found_text}`, but `{wanted_text}` is expected", what());
+        let message = format!(
+            "{} has type `{found_text}`, but `{wanted_text}` is expected",
+            what()
+        );
         let mut error = Diagnostic::error("type-mismatch", expr.span, message);
         error.hints.extend(self.mismatch_hint(expr.ty, wanted));
         // Arithmetic on a given set fails at every operator, for one reason.
         let repeated = |old: &Diagnostic| old.hints == error.hints;
-        if self.mimics_numbers(expr.ty, wanted).is_none() || !self.diagnostics.iter().any(repeated) {
+        if self.mimics_numbers(expr.ty, wanted).is_none() || !self.diagnostics.iter().any(repeated)
+        {
             self.fault(error);
         }
     }
@@ -43,9 +47,10 @@ impl Checker<'_> {
                 Some((word, numbers))
             }
             (TyKind::Set(a), TyKind::Set(b)) => self.mimics_numbers(*a, *b),
-            (TyKind::Tuple(a), TyKind::Tuple(b)) => {
-                a.iter().zip(b).find_map(|(a, b)| self.mimics_numbers(*a, *b))
-            }
+            (TyKind::Tuple(a), TyKind::Tuple(b)) => a
+                .iter()
+                .zip(b)
+                .find_map(|(a, b)| self.mimics_numbers(*a, *b)),
             _ => None,
         }
     }
@@ -93,10 +98,15 @@ impl Checker<'_> {
             TyKind::Free(id) => context.free_types[id.0].word.to_string(),
             TyKind::Formal(_, word) => word.to_string(),
             TyKind::Set(element) => format!("ℙ {}", operand(*element)),
-            TyKind::Tuple(parts) => parts.iter().take(SHOWN_PARTS).map(|part| operand(*part)).join(" × "),
+            TyKind::Tuple(parts) => parts
+                .iter()
+                .take(SHOWN_PARTS)
+                .map(|part| operand(*part))
+                .join(" × "),
             TyKind::Binding(components) => self.schema_name(components).unwrap_or_else(|| {
                 let shown = components.iter().take(SHOWN_PARTS);
-                let mut shown = shown.map(|(name, ty)| format!("{name}: {}", self.show_within(*ty, budget)));
+                let mut shown =
+                    shown.map(|(name, ty)| format!("{name}: {}", self.show_within(*ty, budget)));
                 format!("[{}]", shown.join("; "))
             }),
         }
@@ -104,7 +114,9 @@ impl Checker<'_> {
 
     fn schema_name(&self, components: &[(Word, Ty)]) -> Option<String> {
         let (name, _) = self.context.globals.schemas.iter().find(|(_, signature)| {
-            let agrees = |(name, ty): &(Word, Ty)| signature.components.get(name).is_some_and(|c| c.ty == *ty);
+            let agrees = |(name, ty): &(Word, Ty)| {
+                signature.components.get(name).is_some_and(|c| c.ty == *ty)
+            };
             signature.components.len() == components.len() && components.iter().all(agrees)
         })?;
         Some(name.to_string())
@@ -126,19 +138,30 @@ impl Checker<'_> {
         };
         let error = Diagnostic::error("undeclared", name.span, message);
         // One error is enough for a schema whose components are all missing.
-        if what.is_some() && self.diagnostics.last().is_some_and(|last| last.span == name.span) {
+        if what.is_some()
+            && self
+                .diagnostics
+                .last()
+                .is_some_and(|last| last.span == name.span)
+        {
             return;
         }
         let error = match self.declaring.iter().find(|sibling| **sibling == name) {
             Some(sibling) => error
-                .note(sibling.span, "this declaration is in scope only in the predicate")
+                .note(
+                    sibling.span,
+                    "this declaration is in scope only in the predicate",
+                )
                 .hint("declare the variable with a wider set, and narrow it in the predicate"),
             None => {
                 if !self.declaring.is_empty() && what.is_none() {
                     self.missing.push(word);
                 }
                 let hint = self.undeclared_hint(word, what.is_some());
-                Diagnostic { hints: hint.into_iter().collect(), ..error }
+                Diagnostic {
+                    hints: hint.into_iter().collect(),
+                    ..error
+                }
             }
         };
         self.fault(error);
@@ -147,8 +170,13 @@ impl Checker<'_> {
     fn undeclared_hint(&self, word: Word, is_component: bool) -> Option<String> {
         let globals = &self.context.globals;
         let elsewhere = globals.declarers(word).first();
-        if let Some(section) = elsewhere.and_then(|declarer| globals.section_name(declarer.paragraph)) {
-            return Some(format!("it is declared in section `{}`, which is not a parent of this one", section.word));
+        if let Some(section) =
+            elsewhere.and_then(|declarer| globals.section_name(declarer.paragraph))
+        {
+            return Some(format!(
+                "it is declared in section `{}`, which is not a parent of this one",
+                section.word
+            ));
         }
         let unprimed = word.strip_suffix('\'').map(Word::new);
         if let Some(unprimed) = unprimed.filter(|unprimed| self.locals.contains_key(unprimed)) {
@@ -160,16 +188,30 @@ impl Checker<'_> {
             return Some("include the schema among the declarations, or quantify over it".into());
         }
         let formals = self.formals.iter().map(|formal| formal.word);
-        let candidates = self.locals.keys().copied().chain(formals).chain(globals.names());
-        let frame = ['Δ', 'Ξ'].into_iter().find(|frame| word.starts_with(*frame));
+        let candidates = self
+            .locals
+            .keys()
+            .copied()
+            .chain(formals)
+            .chain(globals.names());
+        let frame = ['Δ', 'Ξ']
+            .into_iter()
+            .find(|frame| word.starts_with(*frame));
         let bare = frame.map_or(word, |frame| Word::new(&word[frame.len_utf8()..]));
         if let Some(near) = nearest(bare, candidates.chain(Tool::names())) {
-            return Some(format!("did you mean `{}{near}`?", frame.map(String::from).unwrap_or_default()));
+            return Some(format!(
+                "did you mean `{}{near}`?",
+                frame.map(String::from).unwrap_or_default()
+            ));
         }
         if word.starts_with('\\') {
-            return Some("this command is not a Z symbol: declare it, or define it with `\\newcommand`".into());
+            return Some(
+                "this command is not a Z symbol: declare it, or define it with `\\newcommand`"
+                    .into(),
+            );
         }
-        let is_type = !self.declaring.is_empty() && !word.chars().any(char::is_lowercase) && frame.is_none();
+        let is_type =
+            !self.declaring.is_empty() && !word.chars().any(char::is_lowercase) && frame.is_none();
         is_type.then(|| format!("if it is a given set, declare it with `[{word}]`"))
     }
 }

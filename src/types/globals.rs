@@ -100,7 +100,9 @@ impl Globals {
     }
 
     fn section(&self, id: ParagraphId) -> Option<usize> {
-        let headers = self.sections.partition_point(|section| section.header <= id);
+        let headers = self
+            .sections
+            .partition_point(|section| section.header <= id);
         headers.checked_sub(1).filter(|_| id < self.end())
     }
 
@@ -124,7 +126,9 @@ impl Globals {
     pub fn earlier(&self, word: Word, user: ParagraphId) -> Option<&Declarer> {
         let all = self.declarers(word);
         let before = &all[..all.partition_point(|declarer| declarer.paragraph < user)];
-        before.iter().rfind(|declarer| self.sees(user, declarer.paragraph))
+        before
+            .iter()
+            .rfind(|declarer| self.sees(user, declarer.paragraph))
     }
 
     /// The first declaration in or after the paragraph `user` that it can see.
@@ -143,7 +147,14 @@ impl Globals {
         match all.binary_search_by_key(&paragraph, |declarer| declarer.paragraph) {
             Ok(index) if all[index].global.is_none() => all[index].global = global,
             Ok(_) => {}
-            Err(index) => all.insert(index, Declarer { paragraph, span: name.span, global }),
+            Err(index) => all.insert(
+                index,
+                Declarer {
+                    paragraph,
+                    span: name.span,
+                    global,
+                },
+            ),
         }
     }
 
@@ -152,13 +163,22 @@ impl Globals {
         *known.or_insert_with(|| word.decorated(&strokes))
     }
 
-    fn open_section(&mut self, header: ParagraphId, name: Name, parents: &[Name]) -> Vec<Diagnostic> {
+    fn open_section(
+        &mut self,
+        header: ParagraphId,
+        name: Name,
+        parents: &[Name],
+    ) -> Vec<Diagnostic> {
         if self.sections.len() == MAX_SECTIONS {
             let message = format!("a document may have at most {MAX_SECTIONS} sections");
             return vec![Diagnostic::error("too-large", name.span, message)];
         }
         let mut errors = Vec::new();
-        let find = |name: &Name| self.sections.iter().rposition(|section| section.name == *name);
+        let find = |name: &Name| {
+            self.sections
+                .iter()
+                .rposition(|section| section.name == *name)
+        };
         if let Some(first) = find(&name) {
             let message = format!("section `{}` is declared twice", name.word);
             let error = Diagnostic::error("declared-twice", name.span, message);
@@ -179,7 +199,11 @@ impl Globals {
                 self.incomplete = true;
             }
         }
-        self.sections.push(Section { name, header, ancestors });
+        self.sections.push(Section {
+            name,
+            header,
+            ancestors,
+        });
         errors
     }
 }
@@ -209,11 +233,14 @@ impl Context {
                     }
                 }
                 ParagraphKind::Axiomatic { text, .. } => {
-                    let declared = text.declarations.iter().flat_map(|declaration| match declaration {
-                        Declaration::Variables(names, _) => names.as_slice(),
-                        Declaration::Equal(name, _) => std::slice::from_ref(name),
-                        Declaration::Include(_) => &[],
-                    });
+                    let declared =
+                        text.declarations
+                            .iter()
+                            .flat_map(|declaration| match declaration {
+                                Declaration::Variables(names, _) => names.as_slice(),
+                                Declaration::Equal(name, _) => std::slice::from_ref(name),
+                                Declaration::Include(_) => &[],
+                            });
                     declared.for_each(|name| self.globals.declare(id, *name, None));
                 }
                 ParagraphKind::Schema { name, .. } | ParagraphKind::Definition { name, .. } => {
@@ -222,7 +249,10 @@ impl Context {
                 ParagraphKind::Broken(names) => {
                     self.has_faults = true;
                     for name in names {
-                        let global = Global { formals: 0, kind: GlobalKind::Faulty };
+                        let global = Global {
+                            formals: 0,
+                            kind: GlobalKind::Faulty,
+                        };
                         self.globals.declare(id, *name, Some(global));
                     }
                 }
@@ -241,6 +271,7 @@ impl Context {
 
     fn announce_type(&mut self, id: ParagraphId, name: Name, kind: TyKind) {
         let kind = GlobalKind::Type(self.types.intern(kind));
-        self.globals.declare(id, name, Some(Global { formals: 0, kind }));
+        self.globals
+            .declare(id, name, Some(Global { formals: 0, kind }));
     }
 }

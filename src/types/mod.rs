@@ -70,18 +70,30 @@ pub fn check(document: &Document) -> (Checked, Vec<Diagnostic>) {
         match attempt {
             Err(needed) => pending.extend(needed.into_iter().rev()),
             Ok((paragraph, diagnostics)) => {
-                errors += diagnostics.iter().filter(|d| d.severity == Severity::Error).count();
+                errors += diagnostics
+                    .iter()
+                    .filter(|d| d.severity == Severity::Error)
+                    .count();
                 paragraphs[id] = paragraph;
                 found.extend(diagnostics.into_iter().map(|diagnostic| (id, diagnostic)));
             }
         }
         if errors > MAX_ERRORS {
             let message = format!("more than {MAX_ERRORS} errors; the rest is not checked");
-            found.push((source.len(), Diagnostic::error("too-many-errors", source[id].span, message)));
+            found.push((
+                source.len(),
+                Diagnostic::error("too-many-errors", source[id].span, message),
+            ));
             break;
         }
     }
     found.sort_by_key(|(id, _)| *id);
     let diagnostics = found.into_iter().map(|(_, diagnostic)| diagnostic);
-    (Checked { paragraphs, context }, diagnostics.collect())
+    (
+        Checked {
+            paragraphs,
+            context,
+        },
+        diagnostics.collect(),
+    )
 }

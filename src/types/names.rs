@@ -47,7 +47,16 @@ impl Reading {
     }
 
     pub fn is_schema(&self) -> bool {
-        let global = matches!(&self.declared, Declared::Global(_, Global { kind: GlobalKind::Schema(_), .. }));
+        let global = matches!(
+            &self.declared,
+            Declared::Global(
+                _,
+                Global {
+                    kind: GlobalKind::Schema(_),
+                    ..
+                }
+            )
+        );
         global || !self.is_plain()
     }
 }
@@ -77,15 +86,29 @@ impl Checker<'_> {
 
     /// `NAME__1`, which only text from outside the document may use.
     fn element(&self, word: Word) -> Option<Declared> {
-        let (set, number) = word.rsplit_once("__").filter(|_| self.paragraph == self.context.globals.end())?;
-        let id = self.context.givens.iter().rposition(|given| *given.word == *set)?;
-        Some(Declared::Element(GivenId(id), number.parse::<u32>().ok()?.checked_sub(1)?))
+        let (set, number) = word
+            .rsplit_once("__")
+            .filter(|_| self.paragraph == self.context.globals.end())?;
+        let id = self
+            .context
+            .givens
+            .iter()
+            .rposition(|given| *given.word == *set)?;
+        Some(Declared::Element(
+            GivenId(id),
+            number.parse::<u32>().ok()?.checked_sub(1)?,
+        ))
     }
 
     /// The longest declared name that `word` can be a reference to.
     pub(super) fn read(&self, word: Word) -> Option<Reading> {
         if let Some(declared) = self.lookup(word) {
-            return Some(Reading { declared, word, frame: None, strokes: "" });
+            return Some(Reading {
+                declared,
+                word,
+                frame: None,
+                strokes: "",
+            });
         }
         let mut text = word.as_str();
         let mut frame = None;
@@ -93,11 +116,18 @@ impl Checker<'_> {
         const LONGEST: usize = 8;
         loop {
             let stem = text.trim_end_matches(is_stroke).len();
-            let ends = (stem..=text.len().min(stem + LONGEST)).filter(|end| text.is_char_boundary(*end));
+            let ends =
+                (stem..=text.len().min(stem + LONGEST)).filter(|end| text.is_char_boundary(*end));
             for end in ends.rev() {
                 let word = Word::new(&text[..end]);
-                if let Some(declared) = self.lookup(word).filter(|found| self.may_be_schema(found)) {
-                    return Some(Reading { declared, word, frame, strokes: &text[end..] });
+                if let Some(declared) = self.lookup(word).filter(|found| self.may_be_schema(found))
+                {
+                    return Some(Reading {
+                        declared,
+                        word,
+                        frame,
+                        strokes: &text[end..],
+                    });
                 }
             }
             (frame, text) = match (frame, text.strip_prefix('Δ'), text.strip_prefix('Ξ')) {
@@ -110,17 +140,30 @@ impl Checker<'_> {
 
     fn may_be_schema(&self, declared: &Declared) -> bool {
         match declared {
-            Declared::Local(ty) | Declared::Global(_, Global { kind: GlobalKind::Constant(ty), .. }) => {
-                self.binding_components(*ty).is_some()
+            Declared::Local(ty)
+            | Declared::Global(
+                _,
+                Global {
+                    kind: GlobalKind::Constant(ty),
+                    ..
+                },
+            ) => self.binding_components(*ty).is_some(),
+            Declared::Global(_, global) => {
+                matches!(global.kind, GlobalKind::Schema(_) | GlobalKind::Faulty)
             }
-            Declared::Global(_, global) => matches!(global.kind, GlobalKind::Schema(_) | GlobalKind::Faulty),
             Declared::Pending(paragraph, _) => *paragraph != self.paragraph,
             Declared::Formal(_) | Declared::Tool(_) | Declared::Element(..) => false,
         }
     }
 
     /// A use of `name`. If `applied`, its operands are written beside it.
-    pub(super) fn reference(&mut self, name: &Name, actuals: &[Term], span: Span, applied: bool) -> Referent {
+    pub(super) fn reference(
+        &mut self,
+        name: &Name,
+        actuals: &[Term],
+        span: Span,
+        applied: bool,
+    ) -> Referent {
         let Some(reading) = self.read(name.word) else {
             self.report_undeclared(*name, None);
             actuals.iter().for_each(|actual| drop(self.expr(actual)));
@@ -152,28 +195,59 @@ impl Checker<'_> {
             Some(_) => true,
         };
         if let (false, Some(free)) = (declared_here, &mut self.free_variables) {
-            free.components.entry(word).or_insert(super::tree::Component { ty, span });
-            return Expr { kind: ExprKind::Local(word), ty, span };
+            free.components
+                .entry(word)
+                .or_insert(super::tree::Component { ty, span });
+            return Expr {
+                kind: ExprKind::Local(word),
+                ty,
+                span,
+            };
         }
         let Some(declared) = declared else {
             self.report_undeclared(name, Some("a component of this schema"));
             return Expr::faulty(span);
         };
-        let reading = Reading { declared, word, frame: None, strokes: "" };
+        let reading = Reading {
+            declared,
+            word,
+            frame: None,
+            strokes: "",
+        };
         let referent = self.instance(reading, &name, &[], span, false);
         let value = self.referent_as_value(referent);
         self.expect(&value, ty, || format!("the schema's component `{word}`"));
         value
     }
 
-    fn instance(&mut self, reading: Reading, name: &Name, written: &[Term], span: Span, applied: bool) -> Referent {
+    fn instance(
+        &mut self,
+        reading: Reading,
+        name: &Name,
+        written: &[Term],
+        span: Span,
+        applied: bool,
+    ) -> Referent {
         let word = reading.word;
         let (formals, indifferent) = match &reading.declared {
             Declared::Pending(paragraph, declaration) => {
-                self.wait_for(*paragraph, Name { word, span: name.span }, *declaration);
+                self.wait_for(
+                    *paragraph,
+                    Name {
+                        word,
+                        span: name.span,
+                    },
+                    *declaration,
+                );
                 return Referent::Value(Expr::faulty(span));
             }
-            Declared::Global(_, Global { kind: GlobalKind::Faulty, .. }) => {
+            Declared::Global(
+                _,
+                Global {
+                    kind: GlobalKind::Faulty,
+                    ..
+                },
+            ) => {
                 self.context.types.starved = true;
                 return Referent::Value(Expr::faulty(span));
             }
@@ -190,17 +264,24 @@ impl Checker<'_> {
                 let ty = types.intern(TyKind::Formal(index, word));
                 (ExprKind::Carrier(ty), types.set(ty))
             }
-            Declared::Element(id, index) => (ExprKind::Element(id, index), types.intern(TyKind::Given(id))),
+            Declared::Element(id, index) => (
+                ExprKind::Element(id, index),
+                types.intern(TyKind::Given(id)),
+            ),
             Declared::Tool(tool) => {
                 self.context.uses_reals |= tool.needs_reals() && !self.scope_is_incomplete();
-                (ExprKind::Tool(tool, actuals), tool.ty(&tys, &mut self.context.types))
+                (
+                    ExprKind::Tool(tool, actuals),
+                    tool.ty(&tys, &mut self.context.types),
+                )
             }
             Declared::Global(paragraph, global) => match global.kind {
                 GlobalKind::Type(ty) => carrier(ty),
                 GlobalKind::Branch(id, index, ty) => (ExprKind::Branch(id, index), ty),
-                GlobalKind::Constant(ty) => {
-                    (ExprKind::Constant(paragraph, word, actuals), types.instantiate(ty, &tys))
-                }
+                GlobalKind::Constant(ty) => (
+                    ExprKind::Constant(paragraph, word, actuals),
+                    types.instantiate(ty, &tys),
+                ),
                 GlobalKind::Schema(mut signature) => {
                     if !tys.is_empty() {
                         for component in Rc::make_mut(&mut signature).components.values_mut() {
@@ -208,9 +289,17 @@ impl Checker<'_> {
                         }
                     }
                     types.starved |= signature.incomplete;
-                    let mention = Mention { frame: None, decoration: String::new(), role: self.role };
+                    let mention = Mention {
+                        frame: None,
+                        decoration: String::new(),
+                        role: self.role,
+                    };
                     let kind = SchemaKind::Named(paragraph, actuals, mention);
-                    return Referent::Schema(Schema { kind, signature, span });
+                    return Referent::Schema(Schema {
+                        kind,
+                        signature,
+                        span,
+                    });
                 }
                 GlobalKind::Faulty => (ExprKind::Faulty, Ty::FAULTY),
             },
@@ -220,9 +309,18 @@ impl Checker<'_> {
     }
 
     /// The actuals as sets, and the types of their members.
-    fn actuals(&mut self, name: &Name, formals: usize, written: &[Term], indifferent: bool) -> (Vec<Expr>, Vec<Ty>) {
+    fn actuals(
+        &mut self,
+        name: &Name,
+        formals: usize,
+        written: &[Term],
+        indifferent: bool,
+    ) -> (Vec<Expr>, Vec<Ty>) {
         if written.len() == formals {
-            return written.iter().map(|term| self.set(term, "a generic actual")).unzip();
+            return written
+                .iter()
+                .map(|term| self.set(term, "a generic actual"))
+                .unzip();
         }
         if !written.is_empty() {
             self.report_actuals(*name, formals, written.len());
@@ -245,7 +343,8 @@ impl Checker<'_> {
         };
         let mut error = Diagnostic::error("generic-actuals", name.span, message);
         if self.own_constants.contains(&name) {
-            error = error.hint("a constant is generic only after its own definition: drop the actuals");
+            error =
+                error.hint("a constant is generic only after its own definition: drop the actuals");
         } else if formals == 0 {
             error = error.hint("a function takes its argument in round brackets");
         }
@@ -263,7 +362,8 @@ impl Checker<'_> {
         } else if self.undeclared.insert(name.word) {
             let message = format!("`{}` is defined in terms of itself", name.word);
             let error = Diagnostic::error("circular-definition", name.span, message);
-            let hint = "only free types may be recursive; declare a recursive function in an `axdef`";
+            let hint =
+                "only free types may be recursive; declare a recursive function in an `axdef`";
             self.fault(error.note(declaration, "defined here").hint(hint));
         }
     }

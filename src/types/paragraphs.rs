@@ -30,21 +30,30 @@ impl Checker<'_> {
                 let text = self.constants(text, span);
                 Paragraph::Constants { formals, text }
             }
-            ParagraphKind::Schema { name, formals, text } => {
+            ParagraphKind::Schema {
+                name,
+                formals,
+                text,
+            } => {
                 self.declare_formals(formals);
                 let body = self.text_schema(text, span);
                 self.define_schema(*name, body)
             }
-            ParagraphKind::Definition { name, formals, body, sign } => {
+            ParagraphKind::Definition {
+                name,
+                formals,
+                body,
+                sign,
+            } => {
                 self.declare_formals(formals);
                 self.definition(*name, body, *sign)
             }
             ParagraphKind::FreeTypes(free_types) => self.free_types(free_types),
             ParagraphKind::Constraint(term) => Paragraph::Constraint(self.pred(term)),
             ParagraphKind::Conjecture(conjecture) => self.conjecture(conjecture),
-            ParagraphKind::Section { .. } | ParagraphKind::Template(_) | ParagraphKind::Broken(_) => {
-                Paragraph::Inert
-            }
+            ParagraphKind::Section { .. }
+            | ParagraphKind::Template(_)
+            | ParagraphKind::Broken(_) => Paragraph::Inert,
         };
         self.check_type_size(span);
         typed
@@ -68,7 +77,11 @@ impl Checker<'_> {
     fn declared_twice(&mut self, name: Name, first: Span) {
         let message = format!("`{}` is declared twice", name.word);
         let error = Diagnostic::error("declared-twice", name.span, message);
-        self.fault(error.note(first, "first declared here").hint("rename or remove one of the two"));
+        self.fault(
+            error
+                .note(first, "first declared here")
+                .hint("rename or remove one of the two"),
+        );
     }
 
     /// Reports a global name that an earlier paragraph has taken. Only a schema may replace a schema.
@@ -80,7 +93,10 @@ impl Checker<'_> {
         match first.global.as_ref().map(|global| &global.kind) {
             Some(GlobalKind::Faulty) => {}
             None | Some(GlobalKind::Schema(_)) if is_schema => {
-                let message = format!("schema `{}` is defined twice; this definition wins from here on", name.word);
+                let message = format!(
+                    "schema `{}` is defined twice; this definition wins from here on",
+                    name.word
+                );
                 let warning = Diagnostic::warning("schema-redefined", name.span, message);
                 self.fault(warning.note(span, "the earlier definition"));
             }
@@ -97,14 +113,21 @@ impl Checker<'_> {
     fn define_schema(&mut self, name: Name, body: Schema) -> Paragraph {
         self.define(name, GlobalKind::Schema(body.signature.clone()));
         let formals = self.formals.clone();
-        Paragraph::Schema { name, formals, body }
+        Paragraph::Schema {
+            name,
+            formals,
+            body,
+        }
     }
 
     fn constants(&mut self, text: &ast::SchemaText, span: Span) -> Text {
         let mut typed = self.declarations(&text.declarations, span, UseRole::Included);
         let signature = typed.signature.clone();
         for (&word, component) in &signature.components {
-            let name = Name { word, span: component.span };
+            let name = Name {
+                word,
+                span: component.span,
+            };
             self.define(name, GlobalKind::Constant(component.ty));
             if !self.formals.is_empty() {
                 self.own_constants.push(name);
@@ -134,7 +157,11 @@ impl Checker<'_> {
             ty => self.define(name, GlobalKind::Constant(ty)),
         }
         let formals = self.formals.clone();
-        Paragraph::Abbreviation { name, formals, value }
+        Paragraph::Abbreviation {
+            name,
+            formals,
+            value,
+        }
     }
 
     fn free_types(&mut self, free_types: &[ast::FreeType]) -> Paragraph {
@@ -146,17 +173,27 @@ impl Checker<'_> {
             self.check_new(free.name, false);
             let declarer = self.context.globals.later(free.name.word, self.paragraph);
             let kind = declarer.and_then(|declarer| Some(&declarer.global.as_ref()?.kind));
-            let Some(&GlobalKind::Type(ty)) = kind else { continue };
-            let &TyKind::Free(id) = self.context.types.kind(ty) else { continue };
+            let Some(&GlobalKind::Type(ty)) = kind else {
+                continue;
+            };
+            let &TyKind::Free(id) = self.context.types.kind(ty) else {
+                continue;
+            };
             let mut branches = Vec::new();
             for (index, branch) in free.branches.iter().enumerate() {
-                let domain = branch.domain.as_ref().map(|term| self.set(term, "a constructor's domain"));
+                let domain = branch
+                    .domain
+                    .as_ref()
+                    .map(|term| self.set(term, "a constructor's domain"));
                 let branch_ty = match &domain {
                     Some((_, payload)) => self.context.types.relation(*payload, ty),
                     None => ty,
                 };
                 self.define(branch.name, GlobalKind::Branch(id, index, branch_ty));
-                branches.push(Branch { name: branch.name, domain: domain.map(|(set, _)| set) });
+                branches.push(Branch {
+                    name: branch.name,
+                    domain: domain.map(|(set, _)| set),
+                });
             }
             typed.push((id, branches));
         }
@@ -168,7 +205,10 @@ impl Checker<'_> {
         let term = &conjecture.predicate;
         self.free_variables = conjecture.open.then(Signature::default);
         let mut claim = self.pred(term);
-        let free = self.free_variables.take().filter(|free| !free.components.is_empty());
+        let free = self
+            .free_variables
+            .take()
+            .filter(|free| !free.components.is_empty());
         if let Some(free) = free {
             // Again with them declared, as one may be mentioned before the schema that brings it.
             self.diagnostics.clear();
@@ -178,11 +218,20 @@ impl Checker<'_> {
             self.declare_formals(&conjecture.formals);
             let body = self.within(&free, |this| this.pred(term));
             let (signature, span) = (Rc::new(free), term.span);
-            let text = Text { signature, declarations: Vec::new(), predicate: None, span };
+            let text = Text {
+                signature,
+                declarations: Vec::new(),
+                predicate: None,
+                span,
+            };
             let kind = PredKind::Quantify(Quantifier::ForAll, Box::new(text), Box::new(body));
             claim = Pred { kind, span };
         }
-        Paragraph::Conjecture { name: conjecture.name, formals, claim }
+        Paragraph::Conjecture {
+            name: conjecture.name,
+            formals,
+            claim,
+        }
     }
 
     pub(super) fn check_type_size(&mut self, span: Span) {
@@ -212,7 +261,9 @@ impl Checker<'_> {
                 GlobalKind::Schema(signature) => self.settle_signature(name, signature),
                 GlobalKind::Faulty | GlobalKind::Type(_) => {}
             }
-            self.context.globals.declare(self.paragraph, name, Some(global));
+            self.context
+                .globals
+                .declare(self.paragraph, name, Some(global));
         }
         self.context.globals.missing.extend(&self.missing);
         self.context.globals.finish(self.paragraph);
@@ -220,14 +271,24 @@ impl Checker<'_> {
 
     fn settle_signature(&mut self, name: Name, signature: &mut Rc<Signature>) {
         let types = &self.context.types;
-        if signature.components.values().any(|component| types.has_unknowns(component.ty)) {
+        if signature
+            .components
+            .values()
+            .any(|component| types.has_unknowns(component.ty))
+        {
             for (&word, component) in &mut Rc::make_mut(signature).components {
-                let name = Name { word, span: component.span };
+                let name = Name {
+                    word,
+                    span: component.span,
+                };
                 component.ty = self.settle(component.ty, name, "the type of");
             }
         }
         if self.formals.is_empty() {
-            self.context.globals.schemas.push((name.word, signature.clone()));
+            self.context
+                .globals
+                .schemas
+                .push((name.word, signature.clone()));
         }
     }
 
@@ -245,7 +306,8 @@ impl Checker<'_> {
     fn undetermined(&mut self, span: Span, what: String) {
         let explained = self.context.has_faults && self.context.types.starved;
         if !explained && !self.has_errors() {
-            let error = Diagnostic::error("undetermined-type", span, format!("cannot infer {what}"));
+            let error =
+                Diagnostic::error("undetermined-type", span, format!("cannot infer {what}"));
             self.fault(error.hint("give a generic name its actuals, as in `\\emptyset[NAME]`"));
         }
     }

@@ -28,11 +28,21 @@ pub enum Wanted<'a> {
 }
 
 impl Context {
-    pub fn phrase(&mut self, term: &Term, scope: &[Variable], wanted: Wanted) -> Result<Phrase, Vec<Diagnostic>> {
+    pub fn phrase(
+        &mut self,
+        term: &Term,
+        scope: &[Variable],
+        wanted: Wanted,
+    ) -> Result<Phrase, Vec<Diagnostic>> {
         let mut signature = Signature::default();
         for variable in scope {
-            let component = Component { ty: self.import(&variable.ty), span: variable.span };
-            signature.components.insert(Word::new(&variable.name), component);
+            let component = Component {
+                ty: self.import(&variable.ty),
+                span: variable.span,
+            };
+            signature
+                .components
+                .insert(Word::new(&variable.name), component);
         }
         match wanted {
             Wanted::Pred => self.lone(&signature, |checker| Phrase::Pred(checker.pred(term))),
@@ -51,7 +61,8 @@ impl Context {
                 let expr = checker.expr(term);
                 match &expr.kind {
                     ExprKind::Schema(schema)
-                        if !scope.is_empty() && schema.signature.names().all(|name| signature.has(name))
+                        if !scope.is_empty()
+                            && schema.signature.names().all(|name| signature.has(name))
                             || schema.signature.components.is_empty() =>
                     {
                         checker.inferred.clear();
@@ -63,7 +74,11 @@ impl Context {
         }
     }
 
-    fn lone(&mut self, scope: &Signature, check: impl Fn(&mut Checker) -> Phrase) -> Result<Phrase, Vec<Diagnostic>> {
+    fn lone(
+        &mut self,
+        scope: &Signature,
+        check: impl Fn(&mut Checker) -> Phrase,
+    ) -> Result<Phrase, Vec<Diagnostic>> {
         let end = self.globals.end();
         let checked = Checker::run(self, end, |checker| {
             let phrase = checker.within(scope, &check);
@@ -77,7 +92,11 @@ impl Context {
         self.globals.missing.clear();
         let (phrase, mut diagnostics) = checked.expect("every paragraph has been checked");
         diagnostics.retain(|diagnostic| diagnostic.severity == Severity::Error);
-        if diagnostics.is_empty() { Ok(phrase) } else { Err(diagnostics) }
+        if diagnostics.is_empty() {
+            Ok(phrase)
+        } else {
+            Err(diagnostics)
+        }
     }
 
     fn import(&mut self, ty: &Type) -> Ty {
@@ -86,10 +105,15 @@ impl Context {
             Type::Given(id) => TyKind::Given(*id),
             Type::Free(id) => TyKind::Free(*id),
             Type::Set(element) => TyKind::Set(self.import(element)),
-            Type::Tuple(parts) => TyKind::Tuple(parts.iter().map(|part| self.import(part)).collect()),
-            Type::Binding(components) => {
-                TyKind::Binding(components.iter().map(|(name, ty)| (Word::new(name), self.import(ty))).collect())
+            Type::Tuple(parts) => {
+                TyKind::Tuple(parts.iter().map(|part| self.import(part)).collect())
             }
+            Type::Binding(components) => TyKind::Binding(
+                components
+                    .iter()
+                    .map(|(name, ty)| (Word::new(name), self.import(ty)))
+                    .collect(),
+            ),
         };
         self.types.intern(kind)
     }
@@ -99,9 +123,15 @@ impl Checker<'_> {
     /// Whether a predicate stands under the term's logical operators.
     fn has_predicate(&self, term: &Term) -> bool {
         match &term.kind {
-            TermKind::Not(body) | TermKind::Quantified(_, _, body) | TermKind::Let(_, body) => self.has_predicate(body),
-            TermKind::And(parts) | TermKind::Or(parts) => parts.iter().any(|part| self.has_predicate(part)),
-            TermKind::Binary(Connective::Implies | Connective::Iff, p, q) => self.has_predicate(p) || self.has_predicate(q),
+            TermKind::Not(body) | TermKind::Quantified(_, _, body) | TermKind::Let(_, body) => {
+                self.has_predicate(body)
+            }
+            TermKind::And(parts) | TermKind::Or(parts) => {
+                parts.iter().any(|part| self.has_predicate(part))
+            }
+            TermKind::Binary(Connective::Implies | Connective::Iff, p, q) => {
+                self.has_predicate(p) || self.has_predicate(q)
+            }
             TermKind::If(parts) => parts[1..].iter().any(|part| self.has_predicate(part)),
             _ => self.is_predicate(term),
         }

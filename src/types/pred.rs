@@ -35,7 +35,10 @@ impl Checker<'_> {
 
     pub(super) fn pred(&mut self, term: &Term) -> Pred {
         let kind = self.in_role(UseRole::Operand, |this| this.pred_kind(term));
-        Pred { kind, span: term.span }
+        Pred {
+            kind,
+            span: term.span,
+        }
     }
 
     fn pred_kind(&mut self, term: &Term) -> PredKind {
@@ -57,8 +60,12 @@ impl Checker<'_> {
             TermKind::Binary(Connective::Implies, p, q) => {
                 PredKind::Implies(Box::new([self.pred(p), self.pred(q)]))
             }
-            TermKind::Binary(Connective::Iff, p, q) => PredKind::Iff(Box::new([self.pred(p), self.pred(q)])),
-            TermKind::If(parts) => PredKind::If(Box::new(parts.each_ref().map(|part| self.pred(part)))),
+            TermKind::Binary(Connective::Iff, p, q) => {
+                PredKind::Iff(Box::new([self.pred(p), self.pred(q)]))
+            }
+            TermKind::If(parts) => {
+                PredKind::If(Box::new(parts.each_ref().map(|part| self.pred(part))))
+            }
             TermKind::Quantified(written, text, body) => {
                 let text = self.text(text, term.span, UseRole::Operand);
                 let body = self.within(&text.signature, |this| this.pred(body));
@@ -76,7 +83,10 @@ impl Checker<'_> {
     fn schema_as_pred(&mut self, term: &Term) -> PredKind {
         let schema = match self.schema_or_value(term) {
             Referent::Value(value) if self.cannot_be_schema(value.ty) => {
-                let message = format!("expected a predicate, found an expression of type `{}`", self.show(value.ty));
+                let message = format!(
+                    "expected a predicate, found an expression of type `{}`",
+                    self.show(value.ty)
+                );
                 let error = Diagnostic::error("not-a-predicate", term.span, message);
                 self.fault(error.hint("compare it with something, using `=` or `\\in`"));
                 return PredKind::Truth(true);
@@ -90,7 +100,9 @@ impl Checker<'_> {
     /// What each of the schema's components names in the present scope.
     pub(super) fn arguments(&mut self, schema: &Schema) -> Vec<Expr> {
         let components = schema.signature.components.iter();
-        components.map(|(name, component)| self.variable(*name, component.ty, schema.span)).collect()
+        components
+            .map(|(name, component)| self.variable(*name, component.ty, schema.span))
+            .collect()
     }
 
     fn chain(&mut self, first: &Term, links: &[(Name, Term)]) -> PredKind {
@@ -127,7 +139,11 @@ impl Checker<'_> {
                 self.expect(right, wanted[1], || side(1));
             }
             None => {
-                let message = format!("`{}` holds values of type `{}`, not pairs", name.word, self.show(element));
+                let message = format!(
+                    "`{}` holds values of type `{}`, not pairs",
+                    name.word,
+                    self.show(element)
+                );
                 self.error("not-a-relation", name.span, message);
             }
         }

@@ -23,7 +23,11 @@ const MAX_COMPONENTS: usize = 20_000;
 
 impl Schema {
     fn new(kind: SchemaKind, signature: Signature, span: Span) -> Schema {
-        Schema { kind, signature: Rc::new(signature), span }
+        Schema {
+            kind,
+            signature: Rc::new(signature),
+            span,
+        }
     }
 
     /// The use of a name that this is, apart from its frame, decoration and renaming.
@@ -50,7 +54,9 @@ impl Checker<'_> {
     /// Whether the term is a schema by its form or its name, and not merely a set of bindings.
     pub(super) fn is_schema(&self, term: &Term) -> bool {
         match &term.kind {
-            TermKind::Reference(name, _) => self.read(name.word).is_some_and(|reading| reading.is_schema()),
+            TermKind::Reference(name, _) => self
+                .read(name.word)
+                .is_some_and(|reading| reading.is_schema()),
             kind => matches!(
                 kind,
                 TermKind::Schema(_)
@@ -76,7 +82,9 @@ impl Checker<'_> {
     pub(super) fn schema_or_value(&mut self, term: &Term) -> Referent {
         let span = term.span;
         Referent::Schema(match &term.kind {
-            TermKind::Reference(name, actuals) => return self.reference(name, actuals, span, false),
+            TermKind::Reference(name, actuals) => {
+                return self.reference(name, actuals, span, false);
+            }
             TermKind::Schema(text) => self.text_schema(text, span),
             TermKind::Decorate(operand, strokes) => {
                 let operand = self.schema(operand);
@@ -89,7 +97,9 @@ impl Checker<'_> {
                 for name in names {
                     self.find_component(&operand.signature, *name, Severity::Error);
                 }
-                hide(operand, span, |word| names.iter().any(|name| name.word == word))
+                hide(operand, span, |word| {
+                    names.iter().any(|name| name.word == word)
+                })
             }
             TermKind::Pre(operand) => {
                 let operand = self.in_role(UseRole::Precondition, |this| this.schema(operand));
@@ -97,7 +107,11 @@ impl Checker<'_> {
             }
             TermKind::Not(operand) => {
                 let operand = self.operand(operand);
-                Schema { signature: operand.signature.clone(), kind: SchemaKind::Not(Box::new(operand)), span }
+                Schema {
+                    signature: operand.signature.clone(),
+                    kind: SchemaKind::Not(Box::new(operand)),
+                    span,
+                }
             }
             TermKind::And(parts) => self.connect(parts, span, SchemaKind::And),
             TermKind::Or(parts) => self.connect(parts, span, SchemaKind::Or),
@@ -108,9 +122,12 @@ impl Checker<'_> {
             TermKind::Quantified(written, text, body) => {
                 let text = self.text(text, span, UseRole::Operand);
                 let body = self.within(&text.signature, |this| this.operand(body));
-                self.merged([&*text.signature, &*body.signature].map(|signature| (signature, span)));
+                self.merged(
+                    [&*text.signature, &*body.signature].map(|signature| (signature, span)),
+                );
                 let signature = body.signature.without(|word| text.signature.has(word));
-                let kind = SchemaKind::Quantify(quantifier(*written), Box::new(text), Box::new(body));
+                let kind =
+                    SchemaKind::Quantify(quantifier(*written), Box::new(text), Box::new(body));
                 Schema::new(kind, signature, span)
             }
             _ => return Referent::Value(self.expr(term)),
@@ -124,8 +141,12 @@ impl Checker<'_> {
     /// The components of the members of a set of this type, if they are bindings.
     pub(super) fn binding_components(&self, set: Ty) -> Option<&[(Word, Ty)]> {
         let types = &self.context.types;
-        let TyKind::Set(element) = types.kind(set) else { return None };
-        let TyKind::Binding(components) = types.kind(*element) else { return None };
+        let TyKind::Set(element) = types.kind(set) else {
+            return None;
+        };
+        let TyKind::Binding(components) = types.kind(*element) else {
+            return None;
+        };
         Some(components)
     }
 
@@ -149,12 +170,19 @@ impl Checker<'_> {
         let span = set.span;
         let mut signature = Signature::default();
         if let Some(components) = self.binding_components(set.ty) {
-            signature.components.extend(components.iter().map(|&(name, ty)| (name, Component { ty, span })));
+            signature.components.extend(
+                components
+                    .iter()
+                    .map(|&(name, ty)| (name, Component { ty, span })),
+            );
         } else {
             signature.incomplete = true;
             let element = self.context.types.element(set.ty);
             if !element.is_some_and(|element| self.is_opaque(element, span)) {
-                let message = format!("expected a schema, found an expression of type `{}`", self.show(set.ty));
+                let message = format!(
+                    "expected a schema, found an expression of type `{}`",
+                    self.show(set.ty)
+                );
                 self.error("not-a-schema", span, message);
             }
         }
@@ -163,7 +191,11 @@ impl Checker<'_> {
 
     pub(super) fn text_schema(&mut self, text: &SchemaText, span: Span) -> Schema {
         let text = self.text(text, span, UseRole::Included);
-        Schema { signature: text.signature.clone(), kind: SchemaKind::Text(Box::new(text)), span }
+        Schema {
+            signature: text.signature.clone(),
+            kind: SchemaKind::Text(Box::new(text)),
+            span,
+        }
     }
 
     /// `role` is that of the schemas included.
@@ -179,10 +211,20 @@ impl Checker<'_> {
     pub(super) fn text_of(&mut self, term: &Term) -> Text {
         let schema = self.schema(term);
         let signature = schema.signature.clone();
-        Text { signature, declarations: vec![Declaration::Include(schema)], predicate: None, span: term.span }
+        Text {
+            signature,
+            declarations: vec![Declaration::Include(schema)],
+            predicate: None,
+            span: term.span,
+        }
     }
 
-    pub(super) fn declarations(&mut self, written: &[ast::Declaration], span: Span, role: UseRole) -> Text {
+    pub(super) fn declarations(
+        &mut self,
+        written: &[ast::Declaration],
+        span: Span,
+        role: UseRole,
+    ) -> Text {
         let outer = self.declaring.len();
         let mut signature = Signature::default();
         let mut declarations = Vec::with_capacity(written.len());
@@ -192,14 +234,30 @@ impl Checker<'_> {
                     self.declaring.extend(names);
                     let (set, ty) = self.set(set, "what follows `:` in a declaration");
                     for name in names {
-                        self.add(&mut signature, name.word, Component { ty, span: name.span }, name.span);
+                        self.add(
+                            &mut signature,
+                            name.word,
+                            Component {
+                                ty,
+                                span: name.span,
+                            },
+                            name.span,
+                        );
                     }
                     Declaration::Variables(names.clone(), set)
                 }
                 ast::Declaration::Equal(name, value) => {
                     self.declaring.push(*name);
                     let value = self.expr(value);
-                    self.add(&mut signature, name.word, Component { ty: value.ty, span: name.span }, name.span);
+                    self.add(
+                        &mut signature,
+                        name.word,
+                        Component {
+                            ty: value.ty,
+                            span: name.span,
+                        },
+                        name.span,
+                    );
                     Declaration::Equal(*name, value)
                 }
                 ast::Declaration::Include(term) => {
@@ -210,14 +268,23 @@ impl Checker<'_> {
             });
         }
         self.declaring.truncate(outer);
-        Text { signature: Rc::new(signature), declarations, predicate: None, span }
+        Text {
+            signature: Rc::new(signature),
+            declarations,
+            predicate: None,
+            span,
+        }
     }
 
     /// Adds a component, which the text at `span` has brought. One already there must agree with it.
     fn add(&mut self, signature: &mut Signature, name: Word, new: Component, span: Span) {
         if signature.components.len() == MAX_COMPONENTS && !signature.has(name) {
             if !std::mem::replace(&mut signature.incomplete, true) {
-                self.error("too-large", span, format!("a schema may have at most {MAX_COMPONENTS} components"));
+                self.error(
+                    "too-large",
+                    span,
+                    format!("a schema may have at most {MAX_COMPONENTS} components"),
+                );
             }
             return;
         }
@@ -233,7 +300,10 @@ impl Checker<'_> {
             let (first, second) = (self.show(old.ty), self.show(new.ty));
             let message = format!("`{name}` is declared with two types, `{first}` and `{second}`");
             let mut error = Diagnostic::error("incompatible-signatures", span, message);
-            for (at, ty) in [(old.span, first), (new.span, second)].into_iter().filter(|(at, _)| *at != span) {
+            for (at, ty) in [(old.span, first), (new.span, second)]
+                .into_iter()
+                .filter(|(at, _)| *at != span)
+            {
                 error = error.note(at, format!("declared as `{ty}` here"));
             }
             self.fault(error);
@@ -260,10 +330,19 @@ impl Checker<'_> {
     }
 
     fn signature_of(&mut self, operands: &[Schema]) -> Signature {
-        self.merged(operands.iter().map(|operand| (&*operand.signature, operand.span)))
+        self.merged(
+            operands
+                .iter()
+                .map(|operand| (&*operand.signature, operand.span)),
+        )
     }
 
-    fn connect(&mut self, parts: &[Term], span: Span, kind: fn(Vec<Schema>) -> SchemaKind) -> Schema {
+    fn connect(
+        &mut self,
+        parts: &[Term],
+        span: Span,
+        kind: fn(Vec<Schema>) -> SchemaKind,
+    ) -> Schema {
         let operands: Vec<Schema> = parts.iter().map(|part| self.operand(part)).collect();
         let signature = self.signature_of(&operands);
         Schema::new(kind(operands), signature, span)
@@ -274,9 +353,14 @@ impl Checker<'_> {
             Connective::Compose => return self.join(operands, '\'', "", span),
             Connective::Pipe => return self.join(operands, '!', "?", span),
             Connective::Project => {
-                let (signature, kept) = (self.signature_of(&operands), operands[1].signature.clone());
+                let (signature, kept) =
+                    (self.signature_of(&operands), operands[1].signature.clone());
                 let both = Schema::new(SchemaKind::And(operands.into()), signature, span);
-                return Schema { kind: SchemaKind::Hide(Box::new(both)), signature: kept, span };
+                return Schema {
+                    kind: SchemaKind::Hide(Box::new(both)),
+                    signature: kept,
+                    span,
+                };
             }
             Connective::Implies => SchemaKind::Implies,
             Connective::Iff => SchemaKind::Iff,
@@ -290,14 +374,22 @@ impl Checker<'_> {
         let [left, right] = operands.each_ref().map(|operand| &*operand.signature);
         let mut pairs = Vec::new();
         for (name, component) in &left.components {
-            let partner = name.strip_suffix(from).map(|stem| Word::new(&format!("{stem}{to}")));
-            if let Some((partner, other)) = partner.and_then(|word| right.components.get_key_value(&word)) {
+            let partner = name
+                .strip_suffix(from)
+                .map(|stem| Word::new(&format!("{stem}{to}")));
+            if let Some((partner, other)) =
+                partner.and_then(|word| right.components.get_key_value(&word))
+            {
                 self.agree(*name, *component, *other, span);
                 pairs.push((*name, *partner));
             }
         }
-        let (lefts, rights): (rustc_hash::FxHashSet<Word>, rustc_hash::FxHashSet<Word>) = pairs.iter().copied().unzip();
-        let rest = [left.without(|word| lefts.contains(&word)), right.without(|word| rights.contains(&word))];
+        let (lefts, rights): (rustc_hash::FxHashSet<Word>, rustc_hash::FxHashSet<Word>) =
+            pairs.iter().copied().unzip();
+        let rest = [
+            left.without(|word| lefts.contains(&word)),
+            right.without(|word| rights.contains(&word)),
+        ];
         let signature = self.merged(rest.iter().map(|rest| (rest, span)));
         Schema::new(SchemaKind::Join(Box::new(operands), pairs), signature, span)
     }
@@ -306,7 +398,9 @@ impl Checker<'_> {
         let globals = &mut self.context.globals;
         let components = signature.components.iter();
         Signature {
-            components: components.map(|(name, component)| (globals.decorate(*name, strokes), *component)).collect(),
+            components: components
+                .map(|(name, component)| (globals.decorate(*name, strokes), *component))
+                .collect(),
             incomplete: signature.incomplete,
         }
     }
@@ -323,20 +417,35 @@ impl Checker<'_> {
         if let Some(mention) = operand.mention() {
             mention.frame = Some(frame);
         }
-        let (primed, span) = (self.decorated(&operand.signature, Word::new("'")), operand.span);
+        let (primed, span) = (
+            self.decorated(&operand.signature, Word::new("'")),
+            operand.span,
+        );
         let signature = self.merged([(&*operand.signature, span), (&primed, span)]);
         let kind = SchemaKind::Frame(frame, Box::new(operand), primed.names().collect());
         Schema::new(kind, signature, span)
     }
 
-    fn find_component(&mut self, signature: &Signature, name: Name, severity: Severity) -> Option<Component> {
+    fn find_component(
+        &mut self,
+        signature: &Signature,
+        name: Name,
+        severity: Severity,
+    ) -> Option<Component> {
         let found = signature.components.get(&name.word).copied();
         if found.is_none() && !signature.incomplete {
             let message = format!("the schema has no component `{}`", name.word);
             let near = nearest(name.word, signature.names());
-            let hints = near.map(|near| format!("did you mean `{near}`?")).into_iter().collect();
+            let hints = near
+                .map(|near| format!("did you mean `{near}`?"))
+                .into_iter()
+                .collect();
             let error = Diagnostic::error("no-such-component", name.span, message);
-            self.fault(Diagnostic { severity, hints, ..error });
+            self.fault(Diagnostic {
+                severity,
+                hints,
+                ..error
+            });
         }
         found
     }
@@ -345,31 +454,63 @@ impl Checker<'_> {
         let operand = self.schema(operand);
         self.distinct(renames.iter().map(|(_, old)| *old));
         // ISO Z lets a renaming name what is not there.
-        let severity = if self.is_iso() { Severity::Warning } else { Severity::Error };
+        let severity = if self.is_iso() {
+            Severity::Warning
+        } else {
+            Severity::Error
+        };
         for (_, old) in renames {
             self.find_component(&operand.signature, *old, severity);
         }
-        let mut signature = Signature { incomplete: operand.signature.incomplete, ..Signature::default() };
+        let mut signature = Signature {
+            incomplete: operand.signature.incomplete,
+            ..Signature::default()
+        };
         let mut names = Vec::new();
         for (&word, &Component { ty, span: declared }) in &operand.signature.components {
             let renamed = renames.iter().find(|(_, old)| old.word == word);
-            let name = renamed.map_or(Name { word, span: declared }, |(new, _)| *new);
-            self.add(&mut signature, name.word, Component { ty, span: name.span }, span);
+            let name = renamed.map_or(
+                Name {
+                    word,
+                    span: declared,
+                },
+                |(new, _)| *new,
+            );
+            self.add(
+                &mut signature,
+                name.word,
+                Component {
+                    ty,
+                    span: name.span,
+                },
+                span,
+            );
             names.push(name.word);
         }
-        Schema::new(SchemaKind::Rename(Box::new(operand), names), signature, span)
+        Schema::new(
+            SchemaKind::Rename(Box::new(operand), names),
+            signature,
+            span,
+        )
     }
 
     fn substitute(&mut self, operand: &Term, values: &[(Name, Term)], span: Span) -> Schema {
         let operand = self.schema(operand);
         let (values, replaced) = self.definitions(values);
         for (name, value) in &values {
-            if let Some(component) = self.find_component(&operand.signature, *name, Severity::Error) {
-                self.expect(value, component.ty, || format!("the value for `{}`", name.word));
+            if let Some(component) = self.find_component(&operand.signature, *name, Severity::Error)
+            {
+                self.expect(value, component.ty, || {
+                    format!("the value for `{}`", name.word)
+                });
             }
         }
         let signature = operand.signature.without(|word| replaced.has(word));
-        Schema::new(SchemaKind::Substitute(Box::new(operand), values), signature, span)
+        Schema::new(
+            SchemaKind::Substitute(Box::new(operand), values),
+            signature,
+            span,
+        )
     }
 }
 

@@ -100,7 +100,8 @@ impl<'a> Checker<'a> {
             }
             if checker.stuck.is_empty() || checker.stuck == stuck_before || passes == MAX_PASSES {
                 checker.conclude();
-                checker.context.has_faults |= checker.has_errors() && paragraph < checker.context.globals.end();
+                checker.context.has_faults |=
+                    checker.has_errors() && paragraph < checker.context.globals.end();
                 return Ok((result, checker.diagnostics));
             }
             (known, stuck_before) = (checker.inferred, checker.stuck);
@@ -108,7 +109,9 @@ impl<'a> Checker<'a> {
     }
 
     pub fn has_errors(&self) -> bool {
-        self.diagnostics.iter().any(|d| d.severity == Severity::Error)
+        self.diagnostics
+            .iter()
+            .any(|d| d.severity == Severity::Error)
     }
 
     /// Types to be inferred for the generic actuals at `site`.
@@ -119,7 +122,11 @@ impl<'a> Checker<'a> {
             Some(types) => types.clone(),
             None => (0..count).map(|_| self.context.types.fresh()).collect(),
         };
-        self.inferred.push(Inferred { site, types: types.clone(), matters });
+        self.inferred.push(Inferred {
+            site,
+            types: types.clone(),
+            matters,
+        });
         types
     }
 
@@ -127,7 +134,8 @@ impl<'a> Checker<'a> {
     pub fn within<T>(&mut self, signature: &Signature, check: impl FnOnce(&mut Self) -> T) -> T {
         let outer = self.hidden.len();
         for (name, component) in &signature.components {
-            self.hidden.push((*name, self.locals.insert(*name, *component)));
+            self.hidden
+                .push((*name, self.locals.insert(*name, *component)));
         }
         self.incomplete_scopes += usize::from(signature.incomplete);
         let result = check(self);

@@ -67,7 +67,11 @@ impl Form {
             Form::Numbers => return Ty::NUMBER,
             Form::Op(op, parts) => (op, parts),
         };
-        let mut part = |index: usize| parts.get(index).map_or(Ty::NUMBER, |form| form.element(actuals, types));
+        let mut part = |index: usize| {
+            parts
+                .get(index)
+                .map_or(Ty::NUMBER, |form| form.element(actuals, types))
+        };
         let (x, y) = (part(0), part(1));
         match op {
             Op::Power | Op::NonEmptyPower | Op::Finite | Op::NonEmptyFinite => types.set(x),
@@ -105,7 +109,10 @@ impl Tool {
         let argument = |forms: &[Form], types: &mut Types| match forms {
             [only] => only.element(actuals, types),
             _ => {
-                let parts: Vec<Ty> = forms.iter().map(|form| form.element(actuals, types)).collect();
+                let parts: Vec<Ty> = forms
+                    .iter()
+                    .map(|form| form.element(actuals, types))
+                    .collect();
                 types.tuple(parts)
             }
         };
@@ -175,7 +182,11 @@ fn rel(from: Form, to: Form) -> Form {
 }
 
 fn partial(from: Form, to: Form, finite: bool) -> Form {
-    let arrow = Arrow { functional: true, finite, ..Arrow::default() };
+    let arrow = Arrow {
+        functional: true,
+        finite,
+        ..Arrow::default()
+    };
     Form::Op(Op::Arrow(arrow), vec![from, to])
 }
 
@@ -216,9 +227,17 @@ impl Table {
     }
 
     fn function(&mut self, name: &str, meaning: Meaning, operands: &[Form], result: Form) {
-        let curried = operands.len() == 2 && !name.contains(' ') ;
+        let curried = operands.len() == 2 && !name.contains(' ');
         let operands = operands.to_vec();
-        self.add(name, ToolKind::Function(Function { operands, curried, result, meaning }));
+        self.add(
+            name,
+            ToolKind::Function(Function {
+                operands,
+                curried,
+                result,
+                meaning,
+            }),
+        );
     }
 
     fn op(&mut self, op: Op, operands: &[Form], result: Form) {
@@ -249,9 +268,15 @@ impl Table {
         self.relate(&[Member, NotMember], [X, power(X)]);
         self.relate(&[Subset, ProperSubset], [power(X), power(X)]);
         for (name, relation) in [("_ ⊇ _", Subset), ("_ ⊃ _", ProperSubset)] {
-            self.add(name, ToolKind::Relation(vec![power(X), power(X)], Test::Swapped(relation)));
+            self.add(
+                name,
+                ToolKind::Relation(vec![power(X), power(X)], Test::Swapped(relation)),
+            );
         }
-        self.closed(&[Union, Intersection, Difference, SymmetricDifference], power(X));
+        self.closed(
+            &[Union, Intersection, Difference, SymmetricDifference],
+            power(X),
+        );
         self.op(BigUnion, &[power(power(X))], power(X));
         self.op(BigIntersection, &[power(power(X))], power(X));
         self.op(Size, &[Form::Op(Finite, vec![X])], NAT);
@@ -269,7 +294,12 @@ impl Table {
         self.op(Op::Dom, &[rel(X, Y)], power(X));
         self.op(Op::Ran, &[rel(X, Y)], power(Y));
         self.op(Op::Compose, &[rel(X, Y), rel(Y, Z)], rel(X, Z));
-        self.function("_ ∘ _", Meaning::Swapped(Op::Compose), &[rel(Y, Z), rel(X, Y)], rel(X, Z));
+        self.function(
+            "_ ∘ _",
+            Meaning::Swapped(Op::Compose),
+            &[rel(Y, Z), rel(X, Y)],
+            rel(X, Z),
+        );
         for op in [Op::DomRestrict, Op::DomSubtract] {
             self.op(op, &[power(X), rel(X, Y)], rel(X, Y));
         }
@@ -282,7 +312,12 @@ impl Table {
         self.op(Op::TransitiveClosure, &[rel(X, X)], rel(X, X));
         self.op(Op::ReflexiveClosure, &[rel(X, X)], rel(X, X));
         self.op(Op::Iterate, &[rel(X, X), INT], rel(X, X));
-        self.function("iter", Meaning::Swapped(Op::Iterate), &[INT, rel(X, X)], rel(X, X));
+        self.function(
+            "iter",
+            Meaning::Swapped(Op::Iterate),
+            &[INT, rel(X, X)],
+            rel(X, X),
+        );
     }
 
     fn numbers(&mut self) {
@@ -291,7 +326,10 @@ impl Table {
             self.set(op, &[]);
         }
         self.add("𝔸", ToolKind::Set(NUMBERS));
-        self.relate(&[Less, LessEqual, Greater, GreaterEqual], [NUMBERS, NUMBERS]);
+        self.relate(
+            &[Less, LessEqual, Greater, GreaterEqual],
+            [NUMBERS, NUMBERS],
+        );
         self.closed(&[Add, Subtract, Multiply, Divide], NUMBERS);
         self.closed(&[Div, Mod], INT);
         for op in [Negate, Sin, Cos, Sqrt] {
@@ -321,7 +359,10 @@ impl Table {
         self.op(Flatten, &[seq(seq(X))], seq(X));
         self.relate(&[Prefix, Suffix, Infix], [seq(X), seq(X)]);
         let family = || partial(X, power(Y), false);
-        self.add("disjoint _", ToolKind::Relation(vec![family()], Test::Disjoint));
+        self.add(
+            "disjoint _",
+            ToolKind::Relation(vec![family()], Test::Disjoint),
+        );
         self.relate(&[Partition], [family(), power(Y)]);
     }
 

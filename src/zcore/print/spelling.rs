@@ -3,13 +3,25 @@
 use crate::zcore::{Arrow, Op, Relation};
 
 const fn function(total: bool, injective: bool, surjective: bool, finite: bool) -> Arrow {
-    Arrow { functional: true, total, injective, surjective, finite }
+    Arrow {
+        functional: true,
+        total,
+        injective,
+        surjective,
+        finite,
+    }
 }
 
 impl Arrow {
     /// Every arrow that Z has a symbol for.
     pub const NAMED: [(&'static str, Arrow); 10] = [
-        ("_ ↔ _", Arrow { functional: false, ..function(false, false, false, false) }),
+        (
+            "_ ↔ _",
+            Arrow {
+                functional: false,
+                ..function(false, false, false, false)
+            },
+        ),
         ("_ ⇸ _", function(false, false, false, false)),
         ("_ → _", function(true, false, false, false)),
         ("_ ⤔ _", function(false, true, false, false)),
@@ -37,7 +49,9 @@ impl Op {
             NonEmptyFinite => "𝔽₁ _",
             Product => "_ × _",
             Arrow(arrow) => {
-                let named = super::super::Arrow::NAMED.iter().find(|(_, named)| *named == arrow);
+                let named = super::super::Arrow::NAMED
+                    .iter()
+                    .find(|(_, named)| *named == arrow);
                 named.map_or("_ ⇸ _", |(name, _)| name)
             }
             Sequences => "seq _",
