@@ -1,1 +1,153 @@
-//! The `engines` stage.
+//! Checking a machine with an external checker.
+//!
+//! The machine is translated into a temporary folder, and the checker's verdicts come back as the
+//! built-in engine's report. A trace is shown only once the evaluator has replayed it. Whatever
+//! goes wrong with the checker gives "unknown", with the reason.
+
+mod answers;
+mod decode;
+mod nusmv;
+mod process;
+mod sal;
+mod sal_trace;
+mod tools;
+
+use std::{path::PathBuf, time::Duration};
+
+use self::answers::{Answer, Answers, Path};
+use crate::{
+    eval::{self, DEADLOCK_FREE, Finding, Report, Vacuity, Verdict},
+    lower::{DeadEnds, lower},
+    machine::Machine,
+    model::Model,
+    source::Result,
+};
+
+const WITHIN_BOUNDS: &str = "within_bounds";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Engine {
+    Sal,
+    NuSmv,
+    NuXmv,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Settings {
+    /// Search only paths of at most so many steps.
+    pub bmc: Option<u32>,
+    /// For all of the checker's runs together.
+    pub timeout: Option<Duration>,
+    pub fail_fast: bool,
+    pub nusmv: Option<PathBuf>,
+    pub nuxmv: Option<PathBuf>,
+    pub sal_dir: Option<PathBuf>,
+}
+
+/// An engine that is installed and can take the machine's numbers.
+pub fn installed(settings: &Settings, machine: &Machine) -> Option<Engine> {
+    let sizes = &machine.globals.given_sizes;
+    let parameters = machine
+        .operations
+        .iter()
+        .flat_map(|it| it.inputs.iter().chain(&it.outputs));
+    let is_infinite = machine
+        .state
+        .iter()
+        .chain(parameters)
+        .any(|it| it.shape.log2_count(sizes).is_infinite());
+    let engines = [Engine::NuSmv, Engine::NuXmv, Engine::Sal].into_iter();
+    (engines.filter(|engine| !is_infinite || *engine == Engine::Sal))
+        .find(|engine| tools::find(*engine, "sal-smc", settings).is_ok())
+}
+
+/// Fails only if the machine cannot be translated.
+pub fn check(machine: &Machine, engine: Engine, settings: &Settings) -> Result<Report> {
+    let mut warnings = Vec::new();
+    let model = lower(machine, DeadEnds::Stutter, &mut warnings)?;
+    let answers = match engine {
+        Engine::Sal => sal::check(&model, settings)?,
+        Engine::NuSmv | Engine::NuXmv => match tools::find(engine, "", settings) {
+            Ok(program) => nusmv::check(&model, &program, settings)?,
+            Err(reason) => Answers::unknown(model.properties.len(), &reason),
+        },
+    };
+    Ok(Report {
+        warnings,
+        ..report(machine, &model, &answers)
+    })
+}
+
+fn report(machine: &Machine, model: &Model, answers: &Answers) -> Report {
+    let answer = |name: &str| {
+        let index = model
+            .properties
+            .iter()
+            .position(|property| property.name == name)?;
+        Some(&answers.by_property[index])
+    };
+    let names = machine
+        .properties
+        .iter()
+        .map(|property| property.name.as_str());
+    let findings = [DEADLOCK_FREE].into_iter().chain(names).map(|name| {
+        let verdict = match answer(name) {
+            _ if answers.has_no_initial_state => {
+                Verdict::Unknown("there is no initial state".into())
+            }
+            Some(Answer::Holds) => Verdict::Holds,
+            Some(Answer::Violated(None)) => Verdict::Violated(None),
+            Some(Answer::Violated(Some(path))) => confirm(machine, model, name, path)
+                .unwrap_or_else(|fault| Verdict::Unknown(format!("fault in z2sal: {fault}"))),
+            Some(Answer::Unknown(reason)) => Verdict::Unknown(reason.clone()),
+            None => Verdict::Unknown(
+                "it is too large to write out; `--engine builtin` checks it".into(),
+            ),
+        };
+        Finding {
+            name: name.to_owned(),
+            verdict,
+        }
+    });
+    let findings: Vec<_> = findings.collect();
+    let some_hold = findings
+        .iter()
+        .any(|finding| matches!(finding.verdict, Verdict::Holds));
+    Report {
+        states: if answers.has_no_initial_state {
+            Some(0)
+        } else {
+            answers.states
+        },
+        complete: answers.is_exhaustive,
+        // Where that is not known, what holds is said to hold within the bounds.
+        bound_reached: match answer(WITHIN_BOUNDS) {
+            Some(Answer::Holds) => false,
+            Some(Answer::Violated(_)) => true,
+            Some(Answer::Unknown(_)) => some_hold,
+            None => some_hold && !model.bounds_watched,
+        },
+        vacuity: answers
+            .has_no_initial_state
+            .then_some(Vacuity::NoInitialState),
+        findings,
+        ..Report::default()
+    }
+}
+
+/// The violation, if the specification has the path.
+fn confirm(
+    machine: &Machine,
+    model: &Model,
+    _name: &str,
+    path: &Path,
+) -> std::result::Result<Verdict, String> {
+    let observations = path
+        .points
+        .iter()
+        .map(|point| decode::observation(machine, model, point));
+    let observations: Option<Vec<_>> = observations.collect();
+    let observations = observations.ok_or("a value in the checker's trace has the wrong type")?;
+    let trace = eval::replay(machine, &observations, path.loop_starts.first().copied())?;
+    Ok(Verdict::Violated(Some(trace)))
+}

@@ -1,0 +1,68 @@
+//! What a checker says, in the model's terms.
+
+use crate::{emit::Datum, model::VariableId};
+
+pub struct Answers {
+    pub states: Option<u64>,
+    /// Whether the search covered every reachable state.
+    pub is_exhaustive: bool,
+    /// True only if the checker has shown it.
+    pub has_no_initial_state: bool,
+    /// For each of the model's properties.
+    pub by_property: Vec<Answer>,
+}
+
+pub enum Answer {
+    Holds,
+    Violated(Option<Path>),
+    /// With the reason, as a clause.
+    Unknown(String),
+}
+
+#[derive(Default)]
+pub struct Path {
+    pub points: Vec<Point>,
+    /// The earlier points to which the last one may be meant to loop. Empty for a finite path.
+    pub loop_starts: Vec<usize>,
+}
+
+/// A state, and the step that led to it.
+#[derive(Clone, Default)]
+pub struct Point {
+    /// The operation's index; one past the last for the idle step. `None` at the start.
+    pub step: Option<usize>,
+    /// The state's variables and constants, and the step's inputs and outputs.
+    pub values: Vec<(VariableId, Datum)>,
+}
+
+impl Answers {
+    pub fn unknown(properties: usize, reason: &str) -> Self {
+        let by_property = (0..properties)
+            .map(|_| Answer::Unknown(reason.to_owned()))
+            .collect();
+        Self {
+            states: None,
+            is_exhaustive: false,
+            has_no_initial_state: false,
+            by_property,
+        }
+    }
+}
+
+impl Answer {
+    pub fn nothing_within(depth: u32) -> Self {
+        Self::Unknown(format!(
+            "there is no counterexample of at most {depth} steps"
+        ))
+    }
+
+    pub fn ctl_in_bounded_search() -> Self {
+        Self::Unknown("a bounded search cannot check CTL".into())
+    }
+
+    pub fn unreadable_trace(tool: &str) -> Self {
+        Self::Unknown(format!(
+            "{tool} gave a counterexample that z2sal cannot read"
+        ))
+    }
+}

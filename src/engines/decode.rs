@@ -1,0 +1,142 @@
+//! A checker's path as Z values. This undoes the lowering's choice of a sort for each shape.
+
+use num_traits::ToPrimitive;
+
+use super::answers::Point;
+use crate::{
+    emit::Datum,
+    eval::{Action, Observation, Value},
+    machine::{Machine, Meaning, Slot},
+    model::{Model, Role},
+    zcore::{BranchShape, ConstantId, Shape},
+};
+
+/// `None` if some value does not have its variable's shape.
+pub fn observation(machine: &Machine, model: &Model, point: &Point) -> Option<Observation> {
+    let action = match point.step {
+        None => Action::Init,
+        Some(index) if index < machine.operations.len() => Action::Operation(index),
+        Some(_) => Action::Stutter,
+    };
+    let mut seen = Observation {
+        action: Some(action),
+        ..Observation::default()
+    };
+    for (id, datum) in &point.values {
+        let variable = &model.variables[id.0];
+        let is_it = |slot: &&Slot| *slot.variable.name == *variable.name;
+        let read = |slot: &Slot| Some((slot.variable.name.clone(), value(&slot.shape, datum)?));
+        match (variable.role, action) {
+            (Role::State, _) => {
+                if let Some(slot) = machine.state.iter().find(is_it) {
+                    seen.variables.push(read(slot)?);
+                }
+            }
+            (Role::Constant, _) => {
+                let constants = &machine.globals.spec.constants;
+                let index = constants.iter().position(|it| *it.name == *variable.name);
+                if let Some((index, Meaning::Loose(shape))) =
+                    index.map(|it| (it, &machine.globals.meanings[it]))
+                {
+                    seen.constants
+                        .push((ConstantId(index), value(shape, datum)?));
+                }
+            }
+            (_, Action::Operation(index)) if model.operations[index].parameters.contains(id) => {
+                let operation = &machine.operations[index];
+                if let Some(slot) = operation
+                    .inputs
+                    .iter()
+                    .chain(&operation.outputs)
+                    .find(is_it)
+                {
+                    seen.parameters.push(read(slot)?);
+                }
+            }
+            _ => {}
+        }
+    }
+    Some(seen)
+}
+
+fn value(shape: &Shape, datum: &Datum) -> Option<Value> {
+    let fields = |shapes: Vec<&Shape>, parts: &[Datum]| {
+        let parts = shapes
+            .into_iter()
+            .zip(parts)
+            .map(|(shape, part)| value(shape, part));
+        parts.collect::<Option<Vec<_>>>().map(Value::tuple)
+    };
+    match (shape, datum) {
+        (Shape::Range(..) | Shape::Integers | Shape::Reals, Datum::Number(number)) => {
+            Some(Value::rational(number.clone()))
+        }
+        (Shape::Given(_), Datum::Variant(index, None)) => Some(Value::Element(*index as u32)),
+        (Shape::Free(_, branches), Datum::Variant(variant, payload)) => {
+            let mut present = branches
+                .iter()
+                .enumerate()
+                .filter(|it| *it.1 != BranchShape::Absent);
+            match (present.nth(*variant)?, payload) {
+                ((index, BranchShape::Payload(shape)), Some(payload)) => {
+                    Some(Value::branch(index, Some(value(shape, payload)?)))
+                }
+                ((index, _), _) => Some(Value::branch(index, None)),
+            }
+        }
+        (Shape::Tuple(shapes), Datum::Tuple(parts)) => fields(shapes.iter().collect(), parts),
+        (Shape::Binding(components), Datum::Tuple(parts)) => fields(
+            components.iter().map(|component| &component.1).collect(),
+            parts,
+        ),
+        (Shape::Sequence { item, .. }, Datum::Tuple(parts)) => {
+            let [Datum::Number(length), Datum::Map(items)] = parts.as_slice() else {
+                return None;
+            };
+            let items = items
+                .get(..length.to_usize()?)?
+                .iter()
+                .map(|(_, it)| value(item, it));
+            items.collect::<Option<Vec<_>>>().map(Value::sequence)
+        }
+        (_, Datum::Map(entries)) => {
+            let members = entries
+                .iter()
+                .filter_map(|(key, entry)| member(shape, key, entry).transpose());
+            members
+                .collect::<Result<Vec<_>, Misshapen>>()
+                .ok()
+                .map(Value::set)
+        }
+        _ => None,
+    }
+}
+
+struct Misshapen;
+
+/// What one entry of a map adds to a set, function or bag, if anything.
+fn member(shape: &Shape, key: &Datum, entry: &Datum) -> Result<Option<Value>, Misshapen> {
+    let pair = |from, to, entry| {
+        value(from, key)
+            .zip(value(to, entry))
+            .map(|(a, b)| Value::pair(a, b))
+    };
+    let member = match (shape, entry) {
+        (Shape::Set(_), Datum::Bool(false))
+        | (Shape::Function { total: false, .. }, Datum::Variant(0, None)) => return Ok(None),
+        (Shape::Bag { .. }, count) if *count == Datum::integer(0) => return Ok(None),
+        (Shape::Set(element), Datum::Bool(true)) => value(element, key),
+        (
+            Shape::Function {
+                from,
+                to,
+                total: true,
+            },
+            _,
+        ) => pair(from, to, entry),
+        (Shape::Function { from, to, .. }, Datum::Variant(1, Some(entry))) => pair(from, to, entry),
+        (Shape::Bag { item, .. }, _) => pair(item, &Shape::Integers, entry),
+        _ => None,
+    };
+    member.map(Some).ok_or(Misshapen)
+}
