@@ -27,7 +27,7 @@ impl Domain {
     pub fn random(rng: &mut Rng, limit: usize, may_be_open: bool) -> Domain {
         loop {
             let depth = pick(rng, &[0, 1, 1, 1, 2, 2]);
-            if let Some(domain) = Domain::nested(rng, depth)
+            if let Some(domain) = Domain::nested(rng, depth, limit)
                 && (2..=limit).contains(&domain.values.len())
                 && (may_be_open || !domain.open)
             {
@@ -58,7 +58,7 @@ impl Domain {
         set(self.values.iter().cloned())
     }
 
-    fn nested(rng: &mut Rng, depth: usize) -> Option<Domain> {
+    fn nested(rng: &mut Rng, depth: usize, limit: usize) -> Option<Domain> {
         if depth == 0 {
             return Domain::basic(rng);
         }
@@ -67,11 +67,16 @@ impl Domain {
         } else {
             [0, depth - 1]
         };
-        let inner = Domain::nested(rng, depths[0]).filter(|domain| domain.values.len() <= 9)?;
+        // Listing the subsets of a larger set would be slow, and give too many values.
+        let most = (limit.ilog2() as usize + 2).min(9);
+        let inner = Domain::nested(rng, depths[0], most).filter(|d| d.values.len() <= most)?;
         let domain = if rng.bool() {
             inner.collection(rng)?
         } else {
-            let other = Domain::nested(rng, depths[1])?;
+            let other = Domain::nested(rng, depths[1], most)?;
+            if inner.values.len() * other.values.len() > most + 1 {
+                return None;
+            }
             inner.paired_with(&other, rng)?.opened(other.open)
         };
         Some(domain.opened(inner.open))

@@ -79,6 +79,16 @@ impl Generator<'_> {
         }
     }
 
+    /// A predicate about some variable in scope.
+    pub fn condition(&mut self, depth: usize) -> Term {
+        loop {
+            let term = self.term(&Type::Truth, depth);
+            if self.scope.iter().any(|(name, _)| term.mentions(name)) {
+                return term;
+            }
+        }
+    }
+
     /// The operator with this text, applied to these operands.
     pub fn build(text: &str, parts: Vec<Term>) -> Term {
         let operator = OPERATORS.iter().find(|operator| operator.text == text);

@@ -2,7 +2,6 @@
 
 use crate::{common::answers::Verdict, value::Value};
 
-/// The nodes are in breadth-first order.
 #[derive(Default)]
 pub struct Graph {
     pub nodes: Vec<Node>,
@@ -21,22 +20,16 @@ pub struct Node {
 type Region = Vec<bool>;
 
 impl Graph {
-    pub fn add(&mut self, value: Value, depth: usize, observed: [bool; 2]) -> usize {
-        let steps = Vec::new();
-        self.nodes.push(Node {
-            value,
-            depth,
-            observed,
-            steps,
-        });
-        self.nodes.len() - 1
+    /// How many steps lead to another state.
+    pub fn steps(&self) -> usize {
+        let leaving = |(at, node): (usize, &Node)| node.steps.iter().filter(|s| s.1 != at).count();
+        self.nodes.iter().enumerate().map(leaving).sum()
     }
 
     pub fn always(&self, holds: impl Fn(&Node) -> bool) -> Verdict {
-        match self.nodes.iter().find(|node| !holds(node)) {
-            Some(node) => Verdict::Violated(Some(node.depth)),
-            None => Verdict::Holds,
-        }
+        let failing = self.nodes.iter().filter(|node| !holds(node));
+        let nearest = failing.map(|node| node.depth).min();
+        nearest.map_or(Verdict::Holds, |depth| Verdict::Violated(Some(depth)))
     }
 
     /// Formulas over the two predicates, as written here, with their verdicts.

@@ -1,24 +1,24 @@
 //! Small random machines, with their answers from a search that tries every step.
 
-use std::collections::BTreeMap;
-
 use fastrand::Rng;
-use itertools::{Itertools, iproduct};
+use indexmap::IndexMap;
+use itertools::Itertools;
 
 use crate::{
     common::{answers::Verdict, paragraph},
     domain::{Domain, FLAGS},
     generate::{Generator, pick},
-    graph::Graph,
+    graph::{Graph, Node},
     operators::{mentions, with_definitions},
-    schemas::{BEFORE, Schema, Step, Universe, any, shorter, with_one_smaller},
-    term::{Head, Term},
+    schemas::{BEFORE, Schema, shorter, with_one_smaller},
+    steps::Universe,
+    term::{Head, Name, Term},
     trial::{Case, Question},
     types::Type,
-    value::{Outcome, Value, set, tuple},
+    value::{Outcome, set, tuple},
 };
 
-const MOST_STATES: usize = 60;
+const MOST_STATES: usize = 54;
 
 #[derive(Clone)]
 pub struct Machine {
@@ -37,12 +37,28 @@ pub struct Machine {
 impl Case for Machine {
     fn generate(rng: &mut Rng, _: usize) -> Machine {
         loop {
-            let machine = Machine::random(rng);
-            if let Ok(graph) = machine.graph()
-                && graph.nodes.len() >= 4
-                && graph.nodes.iter().any(|node| node.depth >= 2)
-            {
-                return machine;
+            let mut machine = Machine::declare(rng);
+            // Most random operations lead nowhere, so those that add no step are replaced.
+            let (wanted, mut steps) = (rng.usize(2..=4), 0);
+            for _ in 0..12 {
+                let depth = pick(rng, &[0, 0, 0, 1, 1, 2]);
+                let generator = &mut machine.generator(rng);
+                let operation = Schema::random(generator, &machine.state, &machine.message, depth);
+                machine.operations.push(operation);
+                match machine.graph() {
+                    Ok(graph) if graph.steps() > steps => {
+                        if graph.nodes.iter().any(|node| node.depth >= 2)
+                            && machine.operations.len() >= wanted - 1
+                        {
+                            return machine;
+                        }
+                        steps = graph.steps();
+                    }
+                    _ => drop(machine.operations.pop()),
+                }
+                if machine.operations.len() == wanted {
+                    break;
+                }
             }
         }
     }
@@ -86,11 +102,9 @@ impl Case for Machine {
             |name: &str, verdict| question.answers.verdicts.insert(name.to_owned(), verdict);
 
         // The number of states and `Reached` fix the set of states; `Farthest` checks a distance.
-        let constant = self.constant.iter().map(|domain| ("k", domain));
-        let variables = constant.chain(BEFORE.into_iter().zip(&self.state));
-        let (names, types): (Vec<_>, Vec<_>) = variables.map(|(n, d)| (n, d.ty.clone())).unzip();
+        let (names, types): (Vec<_>, Vec<_>) = self.variables().into_iter().unzip();
         let (current, ty) = (format!("({})", names.join(", ")), Type::tuple(types));
-        let last = graph.nodes.last()?;
+        let last = graph.nodes.iter().max_by_key(|node| node.depth)?;
         let reached = set(graph.nodes.iter().map(|node| node.value.clone()));
         let [p, q] = [0, 1].map(|index| &self.observations[index]);
         let mut claims = vec![
@@ -139,7 +153,8 @@ impl Case for Machine {
 }
 
 impl Machine {
-    fn random(rng: &mut Rng) -> Machine {
+    /// A machine with no operation yet.
+    fn declare(rng: &mut Rng) -> Machine {
         let open = rng.usize(..3) == 0;
         let mut state = vec![Domain::random(rng, MOST_STATES / 2, open)];
         let mut room = MOST_STATES / state[0].values.len();
@@ -157,41 +172,42 @@ impl Machine {
         let message = message.expect("there are eight");
         let constant = (rng.usize(..5) == 0).then(|| Domain::random(rng, 3, false));
 
-        let variables = constant
-            .iter()
-            .map(|d| ("k", d))
-            .chain(BEFORE.into_iter().zip(&state));
-        let scope = variables
-            .map(|(name, domain)| (name, domain.ty.clone()))
-            .collect();
-        let mut generator = Generator { rng, scope };
-        let mut init = Vec::new();
-        for (name, Domain { ty, values, .. }) in BEFORE.into_iter().zip(&state) {
+        let mut machine = Machine {
+            constant,
+            state,
+            message,
+            constraint: Vec::new(),
+            init: Vec::new(),
+            operations: Vec::new(),
+            observations: Vec::new(),
+        };
+        let mut generator = machine.generator(rng);
+        for (name, Domain { ty, values, .. }) in BEFORE.into_iter().zip(&machine.state) {
             let value = Head::Literal(pick(generator.rng, values));
             let sides = [Head::Variable(name), value].map(|head| Term::leaf(head, ty));
-            init.push(match generator.rng.usize(..8) {
-                0 => generator.term(&Type::Truth, 1),
+            machine.init.push(match generator.rng.usize(..10) {
+                0 => generator.condition(1),
                 _ => Generator::build("$0 = $1", sides.into()),
             });
         }
         // A constraint may bound an open variable, and then its bound would win over the flags.
-        let constrained = !open && generator.rng.usize(..3) == 0;
-        let constraint = Vec::from_iter(constrained.then(|| generator.term(&Type::Truth, 1)));
-        let observations = (0..2).map(|_| generator.term(&Type::Truth, 1)).collect();
-        let operations = (0..generator.rng.usize(1..=3)).map(|_| {
-            let depth = pick(generator.rng, &[0, 0, 0, 1, 1, 2]);
-            Schema::random(&mut generator, &state, &message, depth)
-        });
-        let operations = operations.collect();
-        Machine {
-            constant,
-            state,
-            message,
-            constraint,
-            init,
-            operations,
-            observations,
+        if !open && generator.rng.usize(..3) == 0 {
+            machine.constraint.push(generator.condition(1));
         }
+        machine.observations = vec![generator.condition(1), generator.condition(1)];
+        machine
+    }
+
+    /// The constant, then the state variables.
+    fn variables(&self) -> Vec<(Name, Type)> {
+        let constant = self.constant.iter().map(|domain| ("k", domain));
+        let variables = constant.chain(BEFORE.into_iter().zip(&self.state));
+        variables.map(|(name, d)| (name, d.ty.clone())).collect()
+    }
+
+    fn generator<'a>(&self, rng: &'a mut Rng) -> Generator<'a> {
+        let scope = self.variables();
+        Generator { rng, scope }
     }
 
     fn text(&self) -> String {
@@ -232,88 +248,39 @@ impl Machine {
                 .collect(),
             None => vec![Vec::new()],
         };
-        let mut universes = Vec::new();
         let mut graph = Graph::default();
-        let mut places = BTreeMap::new();
-        for (world, constants) in worlds.into_iter().enumerate() {
-            let universe = self.universe(constants)?;
-            for state in 0..universe.states.len() {
-                if satisfies(&self.init, &universe, state)? {
-                    places.insert((world, state), self.visit(&mut graph, &universe, state, 0)?);
-                }
-            }
-            universes.push(universe);
-        }
-        let mut next = 0;
-        while let Some((&(world, before), _)) = places.iter().find(|(_, node)| **node == next) {
-            let (universe, depth) = (&universes[world], graph.nodes[next].depth + 1);
-            for ((number, operation), after) in
-                iproduct!(self.operations.iter().enumerate(), 0..universe.states.len())
-            {
-                let choices = |name| {
-                    0..if operation.mentions(name) {
-                        universe.messages.len()
-                    } else {
-                        1
-                    }
-                };
-                if any(
-                    iproduct!(choices("v?"), choices("v!")),
-                    |(input, output)| {
-                        operation.allows(
-                            Step {
-                                before,
-                                after,
-                                input,
-                                output,
-                            },
-                            universe,
-                        )
-                    },
-                )? {
-                    let target = match places.get(&(world, after)) {
-                        Some(known) => *known,
-                        None => self.visit(&mut graph, universe, after, depth)?,
-                    };
-                    places.insert((world, after), target);
-                    graph.nodes[next].steps.push((number, target));
-                }
-            }
-            next += 1;
+        for constants in worlds {
+            let universe = Universe::new(constants, &self.state, &self.constraint, &self.message)?;
+            self.explore(&universe, &mut graph)?;
         }
         Ok(graph)
     }
 
-    fn universe(&self, constants: crate::term::Environment) -> Outcome<Universe<'_>> {
-        let choices = self.state.iter().map(|domain| domain.values.clone());
-        let mut universe = Universe {
-            constants,
-            states: choices.multi_cartesian_product().collect(),
-            messages: &self.message.values,
-        };
-        for state in (0..universe.states.len()).rev() {
-            if !satisfies(&self.constraint, &universe, state)? {
-                universe.states.remove(state);
+    /// Adds what is reachable in this universe, breadth first.
+    fn explore(&self, universe: &Universe, graph: &mut Graph) -> Outcome<()> {
+        let operations = self.operations.iter().map(|schema| universe.steps(schema));
+        let operations = operations.collect_vec();
+        let initial = universe.satisfying(&self.init)?.into_iter();
+        let mut depths: IndexMap<usize, usize> = initial.map(|state| (state, 0)).collect();
+        let offset = graph.nodes.len();
+        while let Some((&state, &depth)) = depths.get_index(graph.nodes.len() - offset) {
+            let mut steps = Vec::new();
+            for (number, operation) in operations.iter().enumerate() {
+                for after in universe.successors(operation, state)? {
+                    let entry = depths.entry(after);
+                    steps.push((number, offset + entry.index()));
+                    entry.or_insert(depth + 1);
+                }
             }
+            let mut environment = universe.environment(state);
+            let [p, q] = [0, 1].map(|index| self.observations[index].holds(&mut environment));
+            graph.nodes.push(Node {
+                value: tuple(environment.into_iter().map(|(_, value)| value).collect()),
+                depth,
+                observed: [p?, q?],
+                steps,
+            });
         }
-        Ok(universe)
+        Ok(())
     }
-
-    fn visit(
-        &self,
-        graph: &mut Graph,
-        universe: &Universe,
-        state: usize,
-        depth: usize,
-    ) -> Outcome<usize> {
-        let mut environment = universe.environment(state);
-        let [p, q] = [0, 1].map(|index| self.observations[index].holds(&mut environment));
-        let values: Vec<Value> = environment.into_iter().map(|(_, value)| value).collect();
-        Ok(graph.add(tuple(values), depth, [p?, q?]))
-    }
-}
-
-fn satisfies(conjuncts: &[Term], universe: &Universe, state: usize) -> Outcome<bool> {
-    let mut environment = universe.environment(state);
-    Ok(!any(conjuncts, |term| Ok(!term.holds(&mut environment)?))?)
 }

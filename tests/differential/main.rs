@@ -12,6 +12,7 @@ mod graph;
 mod machines;
 mod operators;
 mod schemas;
+mod steps;
 mod term;
 mod trial;
 mod types;
@@ -39,7 +40,7 @@ macro_rules! routes {
 
             #[test]
             fn machines() {
-                let machines = setting("Z2SAL_MACHINES", 40).div_ceil($share);
+                let machines = setting("Z2SAL_MACHINES", 30).div_ceil($share);
                 run::<Machine>(concat!(stringify!($name), "-machines"), $route, machines);
             }
         }

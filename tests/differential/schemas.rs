@@ -12,30 +12,11 @@ use crate::{
     common::paragraph,
     domain::Domain,
     generate::{Generator, pick},
-    term::{Environment, Head, Name, Term},
-    types::Type,
-    value::{Outcome, Value},
+    term::{Head, Name, Term},
 };
 
 pub const BEFORE: [Name; 3] = ["a", "b", "n"];
 pub const AFTER: [Name; 3] = ["a'", "b'", "n'"];
-
-/// The values that the parts of a step range over.
-pub struct Universe<'a> {
-    pub constants: Environment,
-    /// Those that satisfy the state schema.
-    pub states: Vec<Vec<Value>>,
-    pub messages: &'a [Value],
-}
-
-/// Indices into the universe.
-#[derive(Clone, Copy)]
-pub struct Step {
-    pub before: usize,
-    pub after: usize,
-    pub input: usize,
-    pub output: usize,
-}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Combinator {
@@ -60,13 +41,6 @@ pub enum Combinator {
 pub enum Schema {
     Conjuncts(Vec<Term>),
     Combined(Combinator, Vec<Rc<Schema>>),
-}
-
-impl Universe<'_> {
-    pub fn environment(&self, state: usize) -> Environment {
-        let variables = BEFORE.into_iter().zip(self.states[state].clone());
-        self.constants.iter().cloned().chain(variables).collect()
-    }
 }
 
 impl Schema {
@@ -100,73 +74,6 @@ impl Schema {
             Schema::Conjuncts(terms) => terms.iter().any(|term| term.mentions(name)),
             Schema::Combined(..) => true,
         }
-    }
-
-    pub fn allows(&self, step: Step, universe: &Universe) -> Outcome<bool> {
-        let (combinator, operands) = match self {
-            Schema::Combined(combinator, operands) => (combinator, operands),
-            Schema::Conjuncts(terms) => {
-                let mut environment = universe.environment(step.before);
-                environment.extend(AFTER.into_iter().zip(universe.states[step.after].clone()));
-                environment.push(("v?", universe.messages[step.input].clone()));
-                environment.push(("v!", universe.messages[step.output].clone()));
-                return Ok(!any(terms, |term| Ok(!term.holds(&mut environment)?))?);
-            }
-        };
-        let left = |step| operands[0].allows(step, universe);
-        let right = |step| operands[1].allows(step, universe);
-        let (states, messages) = (0..universe.states.len(), 0..universe.messages.len());
-        let message_pairs = messages.clone().cartesian_product(messages.clone());
-        Ok(match combinator {
-            Combinator::And => left(step)? && right(step)?,
-            Combinator::Or => left(step)? || right(step)?,
-            Combinator::Implies => !left(step)? || right(step)?,
-            Combinator::Iff => left(step)? == right(step)?,
-            Combinator::Not => !left(step)?,
-            Combinator::Compose => any(states, |middle| {
-                Ok(left(Step {
-                    after: middle,
-                    ..step
-                })? && right(Step {
-                    before: middle,
-                    ..step
-                })?)
-            })?,
-            Combinator::Pipe => any(messages, |sent| {
-                Ok(left(Step {
-                    output: sent,
-                    ..step
-                })? && right(Step {
-                    input: sent,
-                    ..step
-                })?)
-            })?,
-            Combinator::Precondition => {
-                any(states.cartesian_product(messages), |(after, output)| {
-                    left(Step {
-                        after,
-                        output,
-                        ..step
-                    })
-                })?
-            }
-            Combinator::HideInput => any(messages, |input| left(Step { input, ..step }))?,
-            Combinator::SomeOutput => any(messages, |output| left(Step { output, ..step }))?,
-            Combinator::EveryInput => !any(messages, |input| Ok(!left(Step { input, ..step })?))?,
-            Combinator::Project => any(message_pairs, |(input, output)| {
-                left(Step {
-                    input,
-                    output,
-                    ..step
-                })
-            })?,
-            Combinator::Reverse => left(Step {
-                before: step.after,
-                after: step.before,
-                input: step.output,
-                output: step.input,
-            })?,
-        })
     }
 
     /// The paragraphs that define this schema under this name. `Frame` declares a whole step.
@@ -243,16 +150,6 @@ impl Schema {
     }
 }
 
-pub fn any<T>(
-    items: impl IntoIterator<Item = T>,
-    test: impl FnMut(T) -> Outcome<bool>,
-) -> Outcome<bool> {
-    let mut outcomes = items.into_iter().map(test);
-    outcomes
-        .find(|outcome| *outcome != Ok(false))
-        .unwrap_or(Ok(false))
-}
-
 /// The list without each of its items in turn.
 pub fn shorter<T: Clone>(items: &[T]) -> impl Iterator<Item = Vec<T>> {
     (0..items.len()).map(|index| [&items[..index], &items[index + 1..]].concat())
@@ -278,7 +175,7 @@ fn conjuncts(generator: &mut Generator, state: &[Domain], message: &Domain) -> V
     }
     if generator.rng.bool() {
         let depth = generator.rng.usize(..=2);
-        conjuncts.push(generator.term(&Type::Truth, depth));
+        conjuncts.push(generator.condition(depth));
     }
     let mut targets = AFTER.into_iter().zip(BEFORE).zip(state).collect_vec();
     generator.rng.shuffle(&mut targets);
@@ -301,7 +198,7 @@ fn conjuncts(generator: &mut Generator, state: &[Domain], message: &Domain) -> V
             10 => Some(other),
             11 => Some(Generator::build(r"$0 \lor $1", vec![one, other])),
             12 => {
-                let condition = generator.term(&Type::Truth, 0);
+                let condition = generator.condition(0);
                 Some(Generator::build(r"$0 \implies $1", vec![condition, one]))
             }
             13 => {
@@ -313,7 +210,7 @@ fn conjuncts(generator: &mut Generator, state: &[Domain], message: &Domain) -> V
             }
             14 => {
                 generator.scope.extend(vec![(after, ty.clone()); 3]);
-                Some(generator.term(&Type::Truth, depth))
+                Some(generator.condition(depth))
             }
             _ => None,
         });
