@@ -1,12 +1,33 @@
 //! The reference semantics: core Z and machines to values, steps and verdicts.
+//!
+//! It works on Z values directly and shares no code with the lowering, so each checks the other.
+//! What it cannot decide is an error or an unknown verdict, never a guess.
 
+mod closed;
+mod code;
+mod evaluator;
+mod interpret;
 mod notation;
 mod number;
+mod reify;
 mod replay;
 mod report;
+mod search;
+mod sets;
+mod solve;
+mod steps;
+mod stop;
+mod toolkit;
 mod value;
 
+pub use closed::{Judgement, Unbound, judge};
+pub use code::{axioms, loose_constants, loose_variable};
+pub use evaluator::Evaluator;
 pub use notation::show;
-pub use replay::{Observation, replay};
+pub use replay::{Observation, refutes, replay};
 pub use report::*;
+pub use search::{Limits, Progress, check, is_unbounded};
+pub use solve::Flow;
+pub use steps::{Move, Stepper, fields, lacks_initial_state};
+pub use stop::{Attempt, Cause, Stop, undefined_term};
 pub use value::Value;

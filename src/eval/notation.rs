@@ -4,9 +4,10 @@ use itertools::Itertools;
 
 use super::{
     number::Number,
+    reify::reify,
     value::{Value, is_bag, is_sequence},
 };
-use crate::zcore::{BranchShape, Shape, Spec, Type};
+use crate::zcore::{BranchShape, Shape, Spec, Type, print};
 
 /// A bag with more items than this is shorter as a function to counts.
 const LONGEST_BAG: i64 = 24;
@@ -51,11 +52,12 @@ pub fn show(spec: &Spec, value: &Value, ty: &Type, shape: Option<&Shape>) -> Str
             format!("⦉{}⦊", equations.join(", "))
         }
         (Value::Set(members), Type::Set(element)) => show_set(spec, members, element, shape),
+        (Value::Symbolic(_), _) => print::expr(spec, &reify(spec, value, ty)),
         _ => unreachable!("a value is shown at its own type"),
     }
 }
 
-fn field(shape: Option<&Shape>, index: usize) -> Option<&Shape> {
+pub(super) fn field(shape: Option<&Shape>, index: usize) -> Option<&Shape> {
     match shape? {
         Shape::Tuple(parts) => parts.get(index),
         Shape::Binding(components) => components.get(index).map(|(_, shape)| shape),

@@ -33,7 +33,7 @@ pub enum Vacuity {
     ContradictoryAxioms,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum CutOff {
     /// A step of the action gives this variable a value outside its bounds.
     Variable(Action, String),
@@ -74,7 +74,7 @@ pub struct Step {
     pub state: State,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Action {
     Init,
     Operation(OperationIndex),

@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use num_rational::BigRational;
 
-use super::number::Number;
+use super::{number::Number, sets::Symbolic};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Value {
@@ -20,6 +20,7 @@ pub enum Value {
     Tuple(Rc<[Value]>),
     /// Sorted, with no member twice. Relations, sequences and bags are sets of pairs.
     Set(Rc<[Value]>),
+    Symbolic(Rc<Symbolic>),
 }
 
 impl Value {

@@ -1,0 +1,199 @@
+//! Closed phrases and conjectures: decided exactly where that can be done, else within the bounds.
+
+use std::time::Instant;
+
+use itertools::Itertools;
+
+use super::{
+    Evaluator, Value,
+    code::{axioms, negation},
+    stop::{Attempt, Cause, Stop},
+};
+use crate::{
+    machine::{Globals, Meaning},
+    source::Span,
+    zcore::{Expr, ExprKind, Pred, PredKind, Quantifier, Relation, Rewriter, Variable},
+};
+
+/// The effort spent on an exact answer when there are bounds to fall back on.
+const EXACT_EFFORT: u64 = 2_000_000;
+
+/// Lifts every assumed bound, and remembers whether there was one.
+#[derive(Default)]
+pub struct Unbound {
+    pub has_lifted: bool,
+}
+
+impl Rewriter for Unbound {
+    fn expr(&mut self, expr: &Expr) -> Expr {
+        match (expr.kind(), expr.ty().element()) {
+            (ExprKind::Within(_), Some(element)) => {
+                self.has_lifted = true;
+                Expr::carrier(element, expr.span())
+            }
+            _ => expr.map_children(self),
+        }
+    }
+}
+
+impl Unbound {
+    pub fn globals(&mut self, globals: &Globals) -> Globals {
+        let mut globals = globals.clone();
+        for meaning in &mut globals.meanings {
+            if let Meaning::Defined { value, .. } = meaning {
+                *value = self.expr(value);
+            }
+        }
+        globals
+    }
+
+    /// An evaluator for what has been rewritten, which gives up early if there is a bound to use.
+    pub fn evaluator(&mut self, globals: &Globals, deadline: Option<Instant>) -> Evaluator {
+        let mut evaluator = Evaluator::new(&self.globals(globals), deadline);
+        if self.has_lifted {
+            evaluator.limit_effort(EXACT_EFFORT);
+        }
+        evaluator
+    }
+}
+
+pub enum Judgement {
+    Holds {
+        within_bounds: bool,
+    },
+    /// With values for the loose constants and the outermost universal variables.
+    Violated(Vec<(Variable, Value)>),
+    Unknown(String),
+}
+
+/// A conjecture as a search for a counterexample.
+struct Denial<'g> {
+    globals: &'g Globals,
+    deadline: Option<Instant>,
+    variables: Vec<Variable>,
+    axioms: Vec<Pred>,
+    premises: Vec<Pred>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Reading {
+    Exact,
+    /// Only the variables of the counterexample are bounded, so one that is found is genuine.
+    OutermostBounded,
+    Bounded,
+}
+
+fn is_bound(conjunct: &Pred) -> bool {
+    matches!(conjunct.kind(), PredKind::Relate(Relation::Member, _, set) if matches!(set.kind(), ExprKind::Within(_)))
+}
+
+impl Denial<'_> {
+    /// With the undefined terms met on the way.
+    fn judge(&self, reading: Reading) -> (Attempt<Judgement>, Vec<Span>) {
+        let mut unbound = Unbound::default();
+        let conjuncts = self
+            .axioms
+            .iter()
+            .chain(&self.premises)
+            .map(|conjunct| match reading {
+                Reading::Bounded => conjunct.clone(),
+                Reading::OutermostBounded if is_bound(conjunct) => conjunct.clone(),
+                _ => unbound.pred(conjunct),
+            });
+        let conjuncts = conjuncts.collect_vec();
+        let mut evaluator = match reading {
+            Reading::Bounded => Evaluator::new(self.globals, self.deadline),
+            _ => unbound.evaluator(self.globals, self.deadline),
+        };
+        let judgement = evaluator
+            .witness(&self.variables, &conjuncts)
+            .and_then(|witness| {
+                let unknown = |reason: &str| Ok(Judgement::Unknown(reason.into()));
+                let constants = &self.variables[..super::loose_constants(self.globals).count()];
+                match witness {
+                    Some(_) if evaluator.is_approximate() => {
+                        unknown("it appears false, but `sin`, `cos` or `sqrt` was approximated")
+                    }
+                    None if evaluator.is_approximate() => {
+                        unknown("it appears true, but `sin`, `cos` or `sqrt` was approximated")
+                    }
+                    Some(_) if reading == Reading::Bounded && self.has_inner_bounds() => {
+                        unknown("it fails within the bounds, but may hold beyond them")
+                    }
+                    Some(values) => Ok(Judgement::Violated(
+                        self.variables.iter().cloned().zip(values).collect(),
+                    )),
+                    None if evaluator
+                        .witness(constants, &conjuncts[..self.axioms.len()])?
+                        .is_none() =>
+                    {
+                        unknown("the axioms have no solution within the bounds")
+                    }
+                    None => Ok(Judgement::Holds {
+                        within_bounds: reading != Reading::Exact || evaluator.met_given_set,
+                    }),
+                }
+            });
+        (judgement, evaluator.undefined)
+    }
+
+    fn has_inner_bounds(&self) -> bool {
+        let mut unbound = Unbound::default();
+        unbound.globals(self.globals);
+        self.axioms
+            .iter()
+            .chain(&self.premises)
+            .filter(|conjunct| !is_bound(conjunct))
+            .for_each(|conjunct| drop(unbound.pred(conjunct)));
+        unbound.has_lifted
+    }
+}
+
+/// Decides a closed predicate for every solution of the axioms, and gives the undefined terms met.
+/// With `keep_to_bounds`, a counterexample must lie within the bounds.
+pub fn judge(
+    globals: &Globals,
+    claim: &Pred,
+    keep_to_bounds: bool,
+    deadline: Option<Instant>,
+) -> (Judgement, Vec<Span>) {
+    let (mut variables, axioms) = axioms(globals);
+    let (mut claim, mut premises) = (claim, Vec::new());
+    while let PredKind::Quantify(Quantifier::ForAll, binder, body) = claim.kind()
+        && binder
+            .variables
+            .iter()
+            .all(|new| variables.iter().all(|old| old.name != new.name))
+    {
+        variables.extend(binder.variables.iter().cloned());
+        premises.extend(binder.constraint.conjuncts());
+        claim = body;
+    }
+    premises.push(negation(claim));
+    let denial = Denial {
+        globals,
+        deadline,
+        variables,
+        axioms,
+        premises,
+    };
+    let (has_outer, has_inner) = (
+        denial.axioms.iter().chain(&denial.premises).any(is_bound),
+        denial.has_inner_bounds(),
+    );
+    let readings = [
+        (Reading::Exact, true),
+        (Reading::OutermostBounded, has_outer && has_inner),
+        (Reading::Bounded, has_outer || has_inner),
+    ];
+    let mut last: Stop = Cause::Unconfined.into();
+    for (reading, _) in readings.into_iter().filter(|(_, applies)| *applies) {
+        match denial.judge(reading) {
+            (Ok(Judgement::Violated(_)), _)
+                if reading == Reading::Exact && keep_to_bounds && has_outer => {}
+            (Ok(judgement), undefined) => return (judgement, undefined),
+            (Err(stop), _) => last = stop,
+        }
+    }
+    (Judgement::Unknown(last.to_string()), Vec::new())
+}

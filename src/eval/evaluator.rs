@@ -1,0 +1,279 @@
+//! The evaluator's memory and its limits.
+//!
+//! Each name has one slot. A binder assigns the slots of its variables and puts the old contents
+//! back when it is done, and a comprehension carries the values of its free variables with it. So
+//! compiled code does not depend on where it stands, and is shared. An empty slot is an unknown.
+
+use std::{rc::Rc, time::Instant};
+
+use rustc_hash::FxHashMap;
+
+use super::{
+    code::Compiler,
+    solve::{Flow, Problem, Reach},
+    stop::{Attempt, Cause},
+    value::Value,
+};
+use crate::{
+    machine::Globals,
+    source::Span,
+    zcore::{Expr, FreeTypeId, Name, Pred, Variable},
+};
+
+pub(super) type Slot = usize;
+
+/// The steps allowed for one question when there is no time limit: some ten seconds' worth.
+const EFFORT: u64 = 50_000_000;
+/// Nested applications of defined functions.
+const DEEPEST: u32 = 20_000;
+/// The stack that a thread needs to run an evaluator. Only the pages touched are used.
+pub(super) const STACK_BYTES: usize = 1 << 30;
+/// How many values of an infinite set are tried in search of a witness.
+const SAMPLES: f64 = 4096.0;
+
+pub struct Evaluator {
+    pub(super) globals: Rc<Globals>,
+    pub(super) compiler: Compiler,
+    slots: FxHashMap<Name, Slot>,
+    values: Vec<Option<Value>>,
+    /// Slots with what they held before, latest last.
+    trail: Vec<(Slot, Option<Value>)>,
+    effort: u64,
+    fuel: u64,
+    deadline: Option<Instant>,
+    depth: u32,
+    stack_base: usize,
+    pub(super) samples: f64,
+    /// The free types whose definitions are being unfolded.
+    pub(super) unfolding: Vec<FreeTypeId>,
+    pub(super) undefined: Vec<Span>,
+    pub(super) approximate: bool,
+    pub(super) met_given_set: bool,
+}
+
+fn stack_position() -> usize {
+    let marker = 0u8;
+    std::ptr::from_ref(std::hint::black_box(&marker)).addr()
+}
+
+impl Evaluator {
+    /// With a `deadline`, time is the only limit on effort.
+    pub fn new(globals: &Globals, deadline: Option<Instant>) -> Self {
+        let effort = deadline.map_or(EFFORT, |_| u64::MAX);
+        Evaluator {
+            globals: Rc::new(globals.clone()),
+            compiler: Compiler::default(),
+            slots: FxHashMap::default(),
+            values: Vec::new(),
+            trail: Vec::new(),
+            effort,
+            fuel: effort,
+            deadline,
+            depth: 0,
+            stack_base: stack_position(),
+            samples: SAMPLES,
+            unfolding: Vec::new(),
+            undefined: Vec::new(),
+            approximate: false,
+            met_given_set: false,
+        }
+    }
+
+    /// Gives a variable a value, until it is given another.
+    pub fn bind(&mut self, name: &Name, value: Value) {
+        let slot = self.slot(name);
+        self.set(slot, value);
+    }
+
+    /// The value of an expression, with each set in it listed if it can be.
+    pub fn value(&mut self, expr: &Expr) -> Attempt<Value> {
+        self.refuel();
+        let term = self.term(expr);
+        let value = self.evaluate(&term)?;
+        self.settle(&value)
+    }
+
+    pub fn truth(&mut self, pred: &Pred) -> Attempt<bool> {
+        self.refuel();
+        let formula = self.formula(pred);
+        self.test(&formula)
+    }
+
+    /// Some values of the `variables` that satisfy all the `conjuncts`, if there are any.
+    pub fn witness(
+        &mut self,
+        variables: &[Variable],
+        conjuncts: &[Pred],
+    ) -> Attempt<Option<Vec<Value>>> {
+        let mut witness = None;
+        self.solutions(variables, conjuncts, &mut |_, values| {
+            witness = Some(values);
+            Ok(Flow::Enough)
+        })?;
+        Ok(witness)
+    }
+
+    /// Calls `found` with each solution in force, perhaps more than once. Where there may be
+    /// infinitely many it visits some, and then fails.
+    pub fn solutions(
+        &mut self,
+        variables: &[Variable],
+        conjuncts: &[Pred],
+        found: &mut dyn FnMut(&mut Self, Vec<Value>) -> Attempt<Flow>,
+    ) -> Attempt<Flow> {
+        self.refuel();
+        let problem = Problem::new(self, variables, &[], conjuncts);
+        self.solve(&problem, Reach::Sample, &mut |evaluator| {
+            let values = evaluator.solution(&problem)?;
+            found(evaluator, values)
+        })
+    }
+
+    /// The undefined terms that a reading from left to right has met so far.
+    pub fn undefined_terms(&self) -> &[Span] {
+        &self.undefined
+    }
+
+    /// Whether any result so far may rest on an approximation.
+    pub fn is_approximate(&self) -> bool {
+        self.approximate
+    }
+
+    pub(super) fn slot(&mut self, name: &Name) -> Slot {
+        *self.slots.entry(name.clone()).or_insert_with(|| {
+            self.values.push(None);
+            self.values.len() - 1
+        })
+    }
+
+    #[inline]
+    pub(super) fn get(&self, slot: Slot) -> Option<&Value> {
+        self.values[slot].as_ref()
+    }
+
+    #[inline]
+    pub(super) fn read(&self, slot: Slot) -> Attempt<Value> {
+        self.get(slot).cloned().ok_or(Cause::Unconfined.into())
+    }
+
+    #[inline]
+    pub(super) fn knows(&self, slots: &[Slot]) -> bool {
+        slots.iter().all(|&slot| self.values[slot].is_some())
+    }
+
+    pub(super) fn set(&mut self, slot: Slot, value: Value) {
+        self.values[slot] = Some(value);
+    }
+
+    /// Changes a slot until the end of the current [scope](Self::scoped).
+    #[inline]
+    pub(super) fn assign(&mut self, slot: Slot, value: Option<Value>) {
+        let old = std::mem::replace(&mut self.values[slot], value);
+        self.trail.push((slot, old));
+    }
+
+    #[inline]
+    pub(super) fn scoped<T>(&mut self, body: impl FnOnce(&mut Self) -> T) -> T {
+        let mark = self.trail.len();
+        let result = body(self);
+        self.undo(mark);
+        result
+    }
+
+    /// Keeps what `test` assigns only if it passes.
+    pub(super) fn scoped_unless_passed(
+        &mut self,
+        test: impl FnOnce(&mut Self) -> Attempt<bool>,
+    ) -> Attempt<bool> {
+        let mark = self.trail.len();
+        let result = test(self);
+        if result != Ok(true) {
+            self.undo(mark);
+        }
+        result
+    }
+
+    #[inline]
+    fn undo(&mut self, mark: usize) {
+        while self.trail.len() > mark
+            && let Some((slot, old)) = self.trail.pop()
+        {
+            self.values[slot] = old;
+        }
+    }
+
+    /// A scope that counts towards the limit on recursion.
+    pub(super) fn deeper<T>(&mut self, body: impl FnOnce(&mut Self) -> Attempt<T>) -> Attempt<T> {
+        if self.depth >= DEEPEST {
+            return Err(Cause::TooDeep.into());
+        }
+        self.depth += 1;
+        let result = self.scoped(body);
+        self.depth -= 1;
+        result
+    }
+
+    pub(super) fn refuel(&mut self) {
+        self.fuel = self.effort;
+    }
+
+    /// Lowers the number of steps allowed for each question.
+    pub(super) fn limit_effort(&mut self, steps: u64) {
+        self.effort = steps;
+    }
+
+    /// Accounts for work, and fails once a limit is passed.
+    #[inline]
+    pub(super) fn spend(&mut self, steps: usize) -> Attempt<()> {
+        let before = self.fuel;
+        self.fuel = before.saturating_sub(steps as u64);
+        match before >> 8 == self.fuel >> 8 && self.fuel > 0 {
+            true => Ok(()),
+            false => self.check_limits(),
+        }
+    }
+
+    #[cold]
+    fn check_limits(&self) -> Attempt<()> {
+        if self.fuel == 0 {
+            Err(Cause::TooLong.into())
+        } else if self.deadline.is_some_and(|end| Instant::now() >= end) {
+            Err(Cause::TimeOut.into())
+        } else if self.stack_base.abs_diff(stack_position()) > STACK_BYTES / 4 * 3 {
+            Err(Cause::TooDeep.into())
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Runs `body` for at most so many steps. Running over counts as [`Cause::TooLarge`].
+    pub(super) fn briefly<T>(
+        &mut self,
+        steps: u64,
+        body: impl FnOnce(&mut Self) -> Attempt<T>,
+    ) -> Attempt<T> {
+        let reserve = self.fuel.saturating_sub(steps);
+        self.fuel -= reserve;
+        let result = body(self);
+        self.fuel += reserve;
+        result.map_err(|stop| match stop.cause {
+            Cause::TooLong if reserve > 0 => Cause::TooLarge.at(stop.span),
+            _ => stop,
+        })
+    }
+
+    /// The value, or `None` for an undefined term, which is remembered.
+    #[inline]
+    pub(super) fn defined<T>(&mut self, attempt: Attempt<T>) -> Attempt<Option<T>> {
+        match attempt {
+            Ok(value) => Ok(Some(value)),
+            Err(stop) if stop.is_undefined() => {
+                if !self.undefined.contains(&stop.span) {
+                    self.undefined.push(stop.span);
+                }
+                Ok(None)
+            }
+            Err(stop) => Err(stop),
+        }
+    }
+}

@@ -1,0 +1,400 @@
+//! Membership, and what a relation relates a value to, without listing more than is needed.
+
+use std::collections::BTreeSet;
+
+use itertools::Itertools;
+
+use super::Form;
+use crate::{
+    eval::{
+        evaluator::Evaluator,
+        number::Number,
+        stop::{Attempt, Cause, all, any, optional},
+        value::{Value, is_bag, is_function, is_sequence},
+    },
+    zcore::{Arrow, Op},
+};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::eval) enum Direction {
+    Forward,
+    Backward,
+}
+
+impl Direction {
+    /// The component of a pair that is given.
+    pub(super) fn near(self) -> usize {
+        self as usize
+    }
+
+    pub(super) fn far(self) -> usize {
+        1 - self.near()
+    }
+
+    fn reversed(self) -> Direction {
+        [Direction::Forward, Direction::Backward][self.far()]
+    }
+}
+
+use Direction::{Backward, Forward};
+
+const ALL: usize = usize::MAX;
+
+impl Evaluator {
+    pub(in crate::eval) fn contains(&mut self, set: &Value, member: &Value) -> Attempt<bool> {
+        let set = match set {
+            Value::Set(members) if !self.approximate && member.is_concrete() => {
+                return Ok(members.binary_search(member).is_ok());
+            }
+            Value::Set(members) => return any(members.iter(), |other| self.equal(other, member)),
+            Value::Symbolic(set) => set,
+            _ => unreachable!("the type checker admits only a set here"),
+        };
+        self.spend(1)?;
+        match &set.form {
+            Form::Integers(low, high) => Ok(member.number().integer().is_some_and(|n| {
+                low.as_ref().is_none_or(|low| *low <= n)
+                    && high.as_ref().is_none_or(|high| n <= *high)
+            })),
+            Form::Reals | Form::Free(_) => Ok(true),
+            Form::Branches(_, branches) => {
+                let Value::Branch(index, payload) = member else {
+                    unreachable!("the type checker admits only a value of the free type here")
+                };
+                match (
+                    branches.iter().find(|(i, _)| *i == *index as usize),
+                    payload,
+                ) {
+                    (Some((_, Some(payloads))), Some(payload)) => self.contains(payloads, payload),
+                    (present, _) => Ok(present.is_some()),
+                }
+            }
+            Form::Short(items, longest) => Ok(self.is_sequence_of(Op::Sequences, items, member)?
+                && self.members(member)?.len() <= *longest as usize),
+            Form::Display(members) => any(members, |other| self.equal(other, member)),
+            Form::Rule(closure) => match set.listing.get() {
+                Some(Ok(members)) => self.contains(&Value::Set(members.clone()), member),
+                _ => closure.contains(self, member),
+            },
+            Form::Op(op, operands) => self.operation_contains(*op, operands, member),
+        }
+    }
+
+    fn operation_contains(&mut self, op: Op, operands: &[Value], member: &Value) -> Attempt<bool> {
+        let a = &operands[..].first().unwrap_or(member);
+        match op {
+            Op::Power | Op::NonEmptyPower | Op::Finite | Op::NonEmptyFinite => {
+                all(0..3, |demand| match (demand, op) {
+                    (0, _) => self.is_subset(member, a),
+                    (1, Op::NonEmptyPower | Op::NonEmptyFinite) => Ok(!self.is_empty(member)?),
+                    (2, Op::Finite | Op::NonEmptyFinite) => self.is_finite(member),
+                    _ => Ok(true),
+                })
+            }
+            Op::Product => all(operands.iter().zip(member.parts()), |(set, part)| {
+                self.contains(set, part)
+            }),
+            Op::Arrow(arrow) => self.has_arrow(arrow, a, &operands[1], member),
+            Op::Sequences | Op::NonEmptySequences | Op::InjectiveSequences => {
+                self.is_sequence_of(op, a, member)
+            }
+            Op::Bags => {
+                let pairs = self.members(member)?;
+                Ok(is_bag(&pairs) && all(pairs.iter(), |pair| self.contains(a, pair.first()))?)
+            }
+            Op::Union => any(operands, |set| self.contains(set, member)),
+            Op::Intersection => all(operands, |set| self.contains(set, member)),
+            Op::Difference => all(operands.iter().zip([true, false]), |(set, wanted)| {
+                Ok(self.contains(set, member)? == wanted)
+            }),
+            Op::SymmetricDifference => {
+                Ok(self.contains(a, member)? != self.contains(&operands[1], member)?)
+            }
+            Op::Dom => Ok(!self.related(a, member, Forward, 1)?.is_empty()),
+            Op::Ran => Ok(!self.related(a, member, Backward, 1)?.is_empty()),
+            Op::Inverse => self.contains(
+                a,
+                &Value::pair(member.second().clone(), member.first().clone()),
+            ),
+            Op::Image => match optional(self.members(&operands[1]))? {
+                Some(sources) => any(sources.iter(), |x| {
+                    self.contains(a, &Value::pair(x.clone(), member.clone()))
+                }),
+                None => any(self.related(a, member, Backward, ALL)?, |x| {
+                    self.contains(&operands[1], &x)
+                }),
+            },
+            Op::DomRestrict | Op::DomSubtract | Op::RanRestrict | Op::RanSubtract => {
+                let (relation, set, side, wanted) = restriction(op, operands);
+                Ok(self.contains(set, &member.parts()[side])? == wanted
+                    && self.contains(relation, member)?)
+            }
+            _ => {
+                let results = self.operation_relates(op, operands, member.first(), Forward)?;
+                any(results, |result| self.equal(&result, member.second()))
+            }
+        }
+    }
+
+    fn is_sequence_of(&mut self, op: Op, items: &Value, candidate: &Value) -> Attempt<bool> {
+        if self.is_finite(candidate) == Ok(false) {
+            return Ok(false);
+        }
+        let pairs = self.members(candidate)?;
+        Ok(is_sequence(&pairs)
+            && (op != Op::NonEmptySequences || !pairs.is_empty())
+            && (op != Op::InjectiveSequences || self.is_injective(&pairs)?)
+            && all(pairs.iter(), |pair| self.contains(items, pair.second()))?)
+    }
+
+    fn is_injective(&mut self, pairs: &[Value]) -> Attempt<bool> {
+        let results =
+            self.all_concrete(pairs.iter().map(|pair| pair.second().clone()).collect())?;
+        Ok(results.iter().sorted().dedup().count() == pairs.len())
+    }
+
+    fn has_arrow(
+        &mut self,
+        arrow: Arrow,
+        from: &Value,
+        to: &Value,
+        relation: &Value,
+    ) -> Attempt<bool> {
+        if arrow.finite && self.is_finite(relation) == Ok(false) {
+            return Ok(false);
+        }
+        let pairs = self.members(relation)?;
+        self.spend(pairs.len())?;
+        if (arrow.functional && !is_function(&pairs))
+            || (arrow.injective && !self.is_injective(&pairs)?)
+        {
+            return Ok(false);
+        }
+        all(
+            [(0, from, arrow.total), (1, to, arrow.surjective)],
+            |(side, set, covered)| {
+                let used = || pairs.iter().map(|pair| &pair.parts()[side]);
+                if !all(used(), |value| self.contains(set, value))? {
+                    return Ok(false);
+                }
+                if !covered {
+                    return Ok(true);
+                }
+                let used = Value::set(self.all_concrete(used().cloned().collect())?);
+                self.is_subset(set, &used)
+            },
+        )
+    }
+
+    /// What `relation` relates `subject` to: every such value, or at least `enough` of them.
+    /// No two are equal, unless `enough` is `usize::MAX`.
+    pub(in crate::eval) fn related(
+        &mut self,
+        relation: &Value,
+        subject: &Value,
+        direction: Direction,
+        enough: usize,
+    ) -> Attempt<Vec<Value>> {
+        let (near, far) = (direction.near(), direction.far());
+        if let (Value::Set(pairs), Forward, false) = (relation, direction, self.approximate)
+            && subject.is_concrete()
+        {
+            let run = pairs[pairs.partition_point(|pair| pair.first() < subject)..].iter();
+            let run = run.take_while(|pair| pair.first() == subject).take(enough);
+            return Ok(run.map(|pair| pair.second().clone()).collect());
+        }
+        let results = match relation.form() {
+            Some(Form::Rule(closure)) => return closure.related(self, subject, direction, enough),
+            Some(Form::Op(Op::Inverse, operands)) => {
+                return self.related(&operands[0], subject, direction.reversed(), enough);
+            }
+            Some(Form::Op(Op::Override, operands)) if direction == Forward => {
+                let newer = self.related(&operands[1], subject, Forward, enough)?;
+                return match newer.is_empty() {
+                    true => self.related(&operands[0], subject, Forward, enough),
+                    false => Ok(newer),
+                };
+            }
+            Some(Form::Op(Op::Union, operands)) => {
+                let each = operands
+                    .iter()
+                    .map(|part| self.related(part, subject, direction, enough));
+                each.flatten_ok().try_collect()?
+            }
+            Some(Form::Op(op, operands))
+                if !matches!(op, Op::Dom | Op::Ran | Op::Image | Op::SymmetricDifference) =>
+            {
+                self.operation_relates(*op, operands, subject, direction)?
+            }
+            _ => {
+                let pairs = self.members(relation)?;
+                self.spend(pairs.len())?;
+                let matching = self.those(pairs.iter().cloned(), |evaluator, pair| {
+                    evaluator.equal(&pair.parts()[near], subject)
+                })?;
+                matching
+                    .iter()
+                    .map(|pair| pair.parts()[far].clone())
+                    .collect()
+            }
+        };
+        if enough == ALL {
+            return Ok(results);
+        }
+        let mut distinct: Vec<Value> = Vec::new();
+        for result in results {
+            if distinct.len() < enough && !any(&distinct, |old| self.equal(old, &result))? {
+                distinct.push(result);
+            }
+        }
+        Ok(distinct)
+    }
+
+    fn operation_relates(
+        &mut self,
+        op: Op,
+        operands: &[Value],
+        subject: &Value,
+        direction: Direction,
+    ) -> Attempt<Vec<Value>> {
+        let (near, far, a) = (direction.near(), direction.far(), &operands[0]);
+        let pair = |result: &Value| {
+            let ends = [subject, result];
+            Value::pair(ends[near].clone(), ends[far].clone())
+        };
+        let itself = |evaluator: &mut Self, set| {
+            Ok(Vec::from_iter(
+                evaluator.contains(set, subject)?.then(|| subject.clone()),
+            ))
+        };
+        match op {
+            Op::Identity => itself(self, a),
+            Op::Product if self.contains(&operands[near], subject)? => {
+                Ok(self.members(&operands[far])?.to_vec())
+            }
+            Op::Product => Ok(Vec::new()),
+            Op::Compose => {
+                let middle = self.related(&operands[near], subject, direction, ALL)?;
+                self.image(&operands[far], &middle, direction)
+            }
+            Op::DomRestrict | Op::DomSubtract | Op::RanRestrict | Op::RanSubtract => {
+                let (relation, set, side, wanted) = restriction(op, operands);
+                if side == near && self.contains(set, subject)? != wanted {
+                    return Ok(Vec::new());
+                }
+                let results = self.related(relation, subject, direction, ALL)?;
+                self.those(results, |evaluator, result| {
+                    Ok(side == near || evaluator.contains(set, result)? == wanted)
+                })
+            }
+            Op::Override => {
+                let mut newer = self.related(&operands[1], subject, direction, ALL)?;
+                let older = self.related(a, subject, direction, ALL)?;
+                newer.extend(self.those(older, |evaluator, result| {
+                    Ok(evaluator
+                        .related(&operands[1], pair(result).first(), Forward, 1)?
+                        .is_empty())
+                })?);
+                Ok(newer)
+            }
+            Op::Intersection | Op::Difference => {
+                let results = self.related(a, subject, direction, ALL)?;
+                self.those(results, |evaluator, result| {
+                    evaluator.operation_contains(op, operands, &pair(result))
+                })
+            }
+            Op::TransitiveClosure => self.reachable(a, subject, direction),
+            Op::ReflexiveClosure => Ok([
+                itself(self, &operands[1])?,
+                self.reachable(a, subject, direction)?,
+            ]
+            .concat()),
+            Op::Iterate => {
+                let Number::Small(count) = *operands[1].number() else {
+                    return Err(Cause::TooLarge.into());
+                };
+                let direction = if count < 0 {
+                    direction.reversed()
+                } else {
+                    direction
+                };
+                let start = if count == 0 {
+                    itself(self, &operands[2])?
+                } else {
+                    vec![subject.clone()]
+                };
+                (0..count.unsigned_abs()).try_fold(start, |reached, _| {
+                    self.spend(1)?;
+                    Ok(self
+                        .image(a, &reached, direction)?
+                        .into_iter()
+                        .sorted()
+                        .dedup()
+                        .collect())
+                })
+            }
+            _ => {
+                unreachable!("the other operators give no relation, or are answered by the caller")
+            }
+        }
+    }
+
+    /// What `relation` relates any of the `subjects` to, perhaps with repeats.
+    pub(super) fn image(
+        &mut self,
+        relation: &Value,
+        subjects: &[Value],
+        direction: Direction,
+    ) -> Attempt<Vec<Value>> {
+        let mut results = Vec::new();
+        for subject in subjects {
+            results.extend(self.related(relation, subject, direction, ALL)?);
+            self.has_room_for(results.len())?;
+        }
+        self.spend(subjects.len() + results.len())?;
+        Ok(results)
+    }
+
+    /// What one or more steps of `relation` lead to.
+    pub(super) fn reachable(
+        &mut self,
+        relation: &Value,
+        start: &Value,
+        direction: Direction,
+    ) -> Attempt<Vec<Value>> {
+        let (mut reached, mut frontier) = (BTreeSet::new(), vec![start.clone()]);
+        while !frontier.is_empty() {
+            let next = self.image(relation, &frontier, direction)?;
+            frontier = self.all_concrete(next)?;
+            frontier.retain(|value| reached.insert(value.clone()));
+            self.has_room_for(reached.len())?;
+        }
+        Ok(reached.into_iter().collect())
+    }
+
+    /// The values that pass the test, in their order.
+    pub(in crate::eval) fn those(
+        &mut self,
+        values: impl IntoIterator<Item = Value>,
+        mut passes: impl FnMut(&mut Self, &Value) -> Attempt<bool>,
+    ) -> Attempt<Vec<Value>> {
+        let mut kept = Vec::new();
+        for value in values {
+            if passes(self, &value)? {
+                kept.push(value);
+            }
+        }
+        Ok(kept)
+    }
+}
+
+/// A restriction's relation, its set, the component that it looks at, and whether members stay.
+pub(super) fn restriction(op: Op, operands: &[Value]) -> (&Value, &Value, usize, bool) {
+    let side = usize::from(matches!(op, Op::RanRestrict | Op::RanSubtract));
+    (
+        &operands[1 - side],
+        &operands[side],
+        side,
+        matches!(op, Op::DomRestrict | Op::RanRestrict),
+    )
+}

@@ -1,0 +1,561 @@
+//! Where nothing is certain: picks the way forward with the fewest cases, and goes through them.
+
+use std::rc::Rc;
+
+use itertools::Itertools;
+
+use super::{
+    Envelope, Flow, Problem, Reach, Search, Unknown,
+    envelope::Candidates,
+    linear::{Interval, System},
+    patterns,
+};
+use crate::{
+    eval::{
+        code::{Code, Formula, Logic, Term},
+        evaluator::{Evaluator, Slot},
+        sets::{Direction, Form, count_up},
+        stop::{Attempt, Cause, optional},
+        value::Value,
+    },
+    source::Span,
+    zcore::{Expr, Relation, Type},
+};
+
+/// With no more cases than this, looking for a better way costs more than it saves.
+const FEW: f64 = 8.0;
+/// What the ways whose cases cannot be counted are taken to cost.
+const SPLIT: f64 = 256.0;
+const DEFINITION: f64 = 4096.0;
+const LAST_RESORT: f64 = 1e6;
+
+enum Choice<'p> {
+    /// Matches a pattern with each member of a set, which may settle the constraint at this index.
+    Draw(&'p Term, Value, Option<usize>),
+    Assign(Slot, Value),
+    Construct(Slot, Candidates),
+    /// Replaces the constraint at this index with each alternative.
+    Unfold(usize, Vec<&'p Problem>),
+    Split(&'p Unknown),
+    Fail,
+}
+
+struct Best<'p> {
+    cost: f64,
+    choice: Option<Choice<'p>>,
+}
+
+impl<'p> Best<'p> {
+    fn offer(&mut self, cost: f64, choice: Choice<'p>) {
+        if cost < self.cost {
+            (self.cost, self.choice) = (cost, Some(choice));
+        }
+    }
+}
+
+/// Whether the formula, if true, is likely to leave few values for the slot.
+fn confines(formula: &Formula, slot: Slot) -> bool {
+    let in_some = |parts: &[Rc<Formula>]| parts.iter().any(|part| confines(part, slot));
+    formula.needs.contains(&slot)
+        && match &formula.logic {
+            Logic::Relate(relation, ..) => {
+                !matches!(relation, Relation::NotEqual | Relation::NotMember)
+            }
+            Logic::And(parts) => in_some(parts),
+            Logic::Or(parts) => parts.iter().all(|part| confines(part, slot)),
+            Logic::Implies(_, body) | Logic::Let(_, body) => confines(body, slot),
+            Logic::Exists(problem) | Logic::ExistsOne(problem) => in_some(&problem.constraints),
+            _ => false,
+        }
+}
+
+fn each_member(
+    evaluator: &mut Evaluator,
+    set: &Value,
+    visit: &mut dyn FnMut(&mut Evaluator, Value) -> Attempt<Flow>,
+) -> Attempt<Flow> {
+    let listed;
+    let members: &mut dyn Iterator<Item = Value> = match set.form() {
+        Some(Form::Integers(Some(low), Some(high))) => &mut count_up(low, high),
+        _ => {
+            listed = evaluator.members(set)?;
+            &mut listed.iter().cloned()
+        }
+    };
+    for member in members {
+        if visit(evaluator, member)? == Flow::Enough {
+            return Ok(Flow::Enough);
+        }
+    }
+    Ok(Flow::More)
+}
+
+impl<'p> Search<'p, '_> {
+    pub(super) fn choose(
+        &mut self,
+        evaluator: &mut Evaluator,
+        rest: &[&'p Formula],
+    ) -> Attempt<Flow> {
+        let mut best = Best {
+            cost: f64::INFINITY,
+            choice: None,
+        };
+        let sets = self.offer_draws(evaluator, rest, &mut best)?;
+        if best.cost > FEW {
+            let open = self.open(evaluator, rest);
+            let system = System::gather(evaluator, rest)?;
+            self.offer_for_unknowns(evaluator, rest, &open, &system, &mut best)?;
+            for (index, set) in sets {
+                // A set that has not been listed may be much larger than the part that matters.
+                if best.cost > FEW && (best.cost >= DEFINITION || set.form().is_some()) {
+                    offer_definition(evaluator, rest[index], index, &set, &mut best);
+                }
+            }
+            self.offer_alternatives(evaluator, rest, &mut best)?;
+            if best.choice.is_none() {
+                return self.sample(evaluator, rest, &open, &system);
+            }
+        }
+        match best.choice {
+            Some(choice) => self.take(evaluator, rest, choice),
+            None => Ok(Flow::More),
+        }
+    }
+
+    /// The unknowns that still matter.
+    fn open(&self, evaluator: &Evaluator, rest: &[&Formula]) -> Vec<&'p Unknown> {
+        let is_needed = |unknown: &&Unknown| {
+            rest.iter()
+                .any(|formula| formula.needs.contains(&unknown.slot))
+        };
+        let unknowns = self
+            .wanted
+            .iter()
+            .chain(self.hidden.iter().copied().filter(is_needed));
+        unknowns
+            .filter(|unknown| {
+                evaluator.get(unknown.slot).is_none() && !self.split.contains(&unknown.slot)
+            })
+            .collect()
+    }
+
+    /// Returns the sets of the memberships that are ready and defined, by the constraint's index.
+    fn offer_draws(
+        &mut self,
+        evaluator: &mut Evaluator,
+        rest: &[&'p Formula],
+        best: &mut Best<'p>,
+    ) -> Attempt<Vec<(usize, Value)>> {
+        let (mut sets, mut large) = (Vec::new(), Vec::new());
+        for (index, formula) in rest.iter().enumerate() {
+            let Some(((_, element, set), is_plain)) = formula
+                .membership()
+                .and_then(|(atom, plain)| Some((atom.relation()?, plain)))
+            else {
+                continue;
+            };
+            if !evaluator.knows(&set.needs) {
+                continue;
+            }
+            let value = match evaluator.evaluate(set) {
+                Err(stop) if stop.is_undefined() && is_plain => {
+                    self.passes(evaluator, &rest[..index], &mut |evaluator| {
+                        evaluator.defined(Err::<(), _>(stop)).map(|_| false)
+                    })?;
+                    best.offer(0.0, Choice::Fail);
+                    break;
+                }
+                value => optional(value)?,
+            };
+            let Some(value) = value else { continue };
+            if is_plain && patterns::is_pattern(evaluator, element) {
+                let settles = patterns::is_variable(element).then_some(index);
+                match &value {
+                    Value::Set(members) => best.offer(
+                        members.len() as f64,
+                        Choice::Draw(element, value.clone(), settles),
+                    ),
+                    _ => large.push((element, value.clone(), settles)),
+                }
+            }
+            if best.cost > FEW {
+                sets.push((index, value));
+            }
+        }
+        for (element, set, settles) in large {
+            if best.cost <= FEW {
+                break;
+            }
+            if let Some((pattern, results)) = related_to_half(evaluator, element, &set)? {
+                best.offer(
+                    evaluator.estimate(&results)?,
+                    Choice::Draw(pattern, results, None),
+                );
+            } else if let Some(size) = optional(evaluator.estimate(&set))? {
+                best.offer(size, Choice::Draw(element, set, settles));
+            }
+        }
+        Ok(sets)
+    }
+
+    fn offer_for_unknowns(
+        &mut self,
+        evaluator: &mut Evaluator,
+        rest: &[&'p Formula],
+        open: &[&'p Unknown],
+        system: &System,
+        best: &mut Best<'p>,
+    ) -> Attempt<()> {
+        for unknown in open {
+            let (slot, variable) = (unknown.slot, &unknown.variable);
+            if variable.ty == Type::Number {
+                match system.interval(evaluator, slot)? {
+                    None => best.offer(0.0, Choice::Fail),
+                    Some(interval) => {
+                        if let Some(set) = interval.as_set(&variable.expr()) {
+                            best.offer(evaluator.estimate(&set)?, Choice::Assign(slot, set));
+                        }
+                    }
+                }
+            } else if best.cost > FEW {
+                let origin = || Expr::carrier(&variable.ty, variable.span);
+                let carrier = unknown
+                    .carrier
+                    .get_or_init(|| evaluator.carrier(&variable.ty, &origin()));
+                if variable.ty.element().is_some()
+                    && let Some(candidates) =
+                        optional(Envelope::of(evaluator, slot, carrier, rest))?.flatten()
+                {
+                    // Built one at a time, so better than a set of the same size that must be listed.
+                    best.offer(
+                        candidates.count() * 0.99,
+                        Choice::Construct(slot, candidates),
+                    );
+                } else if let Some(size) = optional(evaluator.estimate(carrier))? {
+                    best.offer(size, Choice::Assign(slot, carrier.clone()));
+                }
+                if variable.ty.field(0).is_some() {
+                    best.offer(SPLIT, Choice::Split(unknown));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn offer_alternatives(
+        &mut self,
+        evaluator: &mut Evaluator,
+        rest: &[&'p Formula],
+        best: &mut Best<'p>,
+    ) -> Attempt<()> {
+        for (index, formula) in rest.iter().enumerate() {
+            if best.cost <= FEW || formula.membership().is_some() {
+                continue;
+            }
+            let alternatives = evaluator.alternatives(formula);
+            if alternatives.is_empty() {
+                continue;
+            }
+            let mut viable = Vec::new();
+            for alternative in alternatives {
+                if is_viable(evaluator, alternative)? {
+                    viable.push(alternative);
+                }
+            }
+            let is_confined = |&slot: &Slot| {
+                evaluator.get(slot).is_none()
+                    && viable
+                        .iter()
+                        .all(|problem| problem.constraints.iter().any(|part| confines(part, slot)))
+            };
+            let cost = match viable[..] {
+                [] => 0.0,
+                [only] if only.unknowns.is_empty() => 1.0,
+                _ if formula.needs.iter().any(is_confined) => FEW * (1 + viable.len()) as f64,
+                _ => LAST_RESORT,
+            };
+            best.offer(cost, Choice::Unfold(index, viable));
+        }
+        Ok(())
+    }
+
+    fn take(
+        &mut self,
+        evaluator: &mut Evaluator,
+        rest: &[&'p Formula],
+        choice: Choice<'p>,
+    ) -> Attempt<Flow> {
+        if let Choice::Draw(_, set, _) | Choice::Assign(_, set) = &choice
+            && !matches!(set.form(), None | Some(Form::Integers(..)))
+            && let Err(stop) = evaluator.members(set)
+        {
+            // The failure is remembered with the set, so it will not be chosen again.
+            return match !stop.is_fatal() && evaluator.estimate(set)?.is_infinite() {
+                true => self.choose(evaluator, rest),
+                false => Err(stop),
+            };
+        }
+        match choice {
+            Choice::Fail => Ok(Flow::More),
+            Choice::Draw(pattern, set, settled) => {
+                let kept = rest
+                    .iter()
+                    .enumerate()
+                    .filter(|(index, _)| Some(*index) != settled);
+                let rest = kept.map(|(_, formula)| *formula).collect_vec();
+                each_member(evaluator, &set, &mut |evaluator, member| {
+                    evaluator.scoped(|evaluator| {
+                        match patterns::bind(evaluator, pattern, &member) {
+                            Ok(true) => self.run(evaluator, &rest),
+                            Err(stop) if !stop.is_undefined() => Err(stop),
+                            _ => Ok(Flow::More),
+                        }
+                    })
+                })
+            }
+            Choice::Assign(slot, set) => each_member(evaluator, &set, &mut |evaluator, value| {
+                self.try_value(evaluator, rest, slot, value)
+            }),
+            Choice::Construct(slot, candidates) => candidates
+                .each(evaluator, &mut |evaluator, value| {
+                    self.try_value(evaluator, rest, slot, value)
+                }),
+            Choice::Unfold(index, alternatives) => {
+                for alternative in alternatives {
+                    if self.run_with(evaluator, &rest[..index], alternative, &rest[index + 1..])?
+                        == Flow::Enough
+                    {
+                        return Ok(Flow::Enough);
+                    }
+                }
+                Ok(Flow::More)
+            }
+            Choice::Split(unknown) => {
+                let rest = rest
+                    .iter()
+                    .map(|formula| evaluator.over_components(formula, unknown))
+                    .collect_vec();
+                self.split.push(unknown.slot);
+                let components = evaluator.components_of(unknown);
+                let flow = self.run_with(evaluator, &rest, components, &[]);
+                self.split.pop();
+                flow
+            }
+        }
+    }
+
+    fn run_with(
+        &mut self,
+        evaluator: &mut Evaluator,
+        before: &[&'p Formula],
+        problem: &'p Problem,
+        after: &[&'p Formula],
+    ) -> Attempt<Flow> {
+        let parts = problem.constraints.iter().map(Rc::as_ref).collect_vec();
+        let hidden = self.hidden.len();
+        let flow = evaluator.scoped(|evaluator| {
+            self.introduce(evaluator, problem);
+            self.run(evaluator, &[before, &parts, after].concat())
+        });
+        self.hidden.truncate(hidden);
+        flow
+    }
+
+    fn try_value(
+        &mut self,
+        evaluator: &mut Evaluator,
+        rest: &[&'p Formula],
+        slot: Slot,
+        value: Value,
+    ) -> Attempt<Flow> {
+        evaluator.scoped(|evaluator| {
+            evaluator.assign(slot, Some(value));
+            self.run(evaluator, rest)
+        })
+    }
+
+    /// Nothing is finite: tries a few simple values of one unknown, and records the doubt.
+    fn sample(
+        &mut self,
+        evaluator: &mut Evaluator,
+        rest: &[&'p Formula],
+        open: &[&'p Unknown],
+        system: &System,
+    ) -> Attempt<Flow> {
+        let stop = Cause::Unconfined.at(open
+            .first()
+            .map_or(Span::NONE, |unknown| unknown.variable.span));
+        let stop = self.untested.unwrap_or(stop);
+        let Some(unknown) = open
+            .first()
+            .filter(|_| self.reach == Reach::Sample || self.settled.is_some())
+        else {
+            return Err(stop);
+        };
+        let budget = evaluator.samples;
+        let width = budget.powf(1.0 / open.len() as f64).max(3.0);
+        let values = match &unknown.variable.ty {
+            Type::Number => system
+                .interval(evaluator, unknown.slot)?
+                .map_or(Vec::new(), |interval| interval.samples(width as usize)),
+            ty => simple_values(evaluator, ty, 3, width as usize)?,
+        };
+        evaluator.samples = budget / width;
+        let mut flow = Ok(Flow::More);
+        for value in values {
+            flow = self.try_value(evaluator, rest, unknown.slot, value);
+            if flow != Ok(Flow::More) {
+                break;
+            }
+        }
+        evaluator.samples = budget;
+        self.doubt = self.doubt.or(Some(stop));
+        flow
+    }
+}
+
+fn offer_definition<'p>(
+    evaluator: &mut Evaluator,
+    formula: &'p Formula,
+    index: usize,
+    set: &Value,
+    best: &mut Best<'p>,
+) {
+    let (Some((atom, is_plain)), [definition]) =
+        (formula.membership(), evaluator.alternatives(formula))
+    else {
+        return;
+    };
+    let cost = match (set.form(), atom.relation()) {
+        // The linear system has read these bounds already.
+        (Some(Form::Integers(..)), _) if is_plain => return,
+        (
+            _,
+            Some((
+                _,
+                Term {
+                    code: Code::Tuple, ..
+                },
+                _,
+            )),
+        ) if is_plain => SPLIT / 2.0,
+        _ if is_plain => DEFINITION,
+        _ => LAST_RESORT,
+    };
+    best.offer(cost, Choice::Unfold(index, vec![definition]));
+}
+
+/// Whether no part of the alternative is already known to be false.
+fn is_viable(evaluator: &mut Evaluator, alternative: &Problem) -> Attempt<bool> {
+    let met = evaluator.undefined.len();
+    let viable: Attempt<bool> = evaluator.scoped(|evaluator| {
+        for unknown in &alternative.unknowns {
+            evaluator.assign(unknown.slot, None);
+        }
+        for part in &alternative.constraints {
+            if evaluator.knows(&part.needs) && optional(evaluator.test(part))? == Some(false) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    });
+    // An alternative that met an undefined term is left to the search, which knows whether to say so.
+    Ok(viable? | evaluator.undefined.drain(met..).next().is_some())
+}
+
+/// For a pair with one half known: the other half, and what the relation allows it to be.
+fn related_to_half<'t>(
+    evaluator: &mut Evaluator,
+    pair: &'t Term,
+    relation: &Value,
+) -> Attempt<Option<(&'t Term, Value)>> {
+    let (Code::Tuple, [first, second], Type::Tuple(_)) =
+        (&pair.code, &pair.parts[..], pair.expr.ty())
+    else {
+        return Ok(None);
+    };
+    for (known, other, direction) in [
+        (first, second, Direction::Forward),
+        (second, first, Direction::Backward),
+    ] {
+        if evaluator.knows(&known.needs) {
+            let results = evaluator.evaluate(known).and_then(|known| {
+                let results = evaluator.related(relation, &known, direction, usize::MAX)?;
+                evaluator.display(results, &other.expr)
+            });
+            return Ok(optional(results)?.map(|results| (&**other, results)));
+        }
+    }
+    Ok(None)
+}
+
+/// At most `count` small values of a type.
+fn simple_values(
+    evaluator: &mut Evaluator,
+    ty: &Type,
+    depth: u32,
+    count: usize,
+) -> Attempt<Vec<Value>> {
+    let inner = count.isqrt().max(3);
+    let mut values = match ty {
+        Type::Number => Interval::integers().samples(count),
+        Type::Given(id) => (0..evaluator.globals.given_sizes[id.0])
+            .map(Value::Element)
+            .collect(),
+        Type::Set(element) => {
+            let elements = simple_values(evaluator, element, depth, inner)?;
+            elements
+                .into_iter()
+                .powerset()
+                .take(count)
+                .map(Value::set)
+                .collect()
+        }
+        Type::Free(id) => {
+            let mut values = Vec::new();
+            for (index, branch) in evaluator.globals.clone().spec.free_types[id.0]
+                .branches
+                .iter()
+                .enumerate()
+            {
+                match branch
+                    .payload
+                    .as_ref()
+                    .and_then(|domain| domain.ty().element())
+                {
+                    None => values.insert(0, Value::branch(index, None)),
+                    Some(_) if depth == 0 => {}
+                    Some(ty) => {
+                        let (domain, payloads) = (
+                            evaluator.domain(*id, index)?,
+                            simple_values(evaluator, ty, depth - 1, inner)?,
+                        );
+                        let payloads = evaluator.those(payloads, |evaluator, payload| {
+                            evaluator.contains(&domain, payload)
+                        })?;
+                        values.extend(
+                            payloads
+                                .into_iter()
+                                .map(|payload| Value::branch(index, Some(payload))),
+                        );
+                    }
+                }
+            }
+            values
+        }
+        Type::Tuple(_) | Type::Binding(_) => {
+            let parts = (0..)
+                .map_while(|index| ty.field(index))
+                .map(|ty| simple_values(evaluator, ty, depth, inner));
+            let parts: Vec<_> = parts.try_collect()?;
+            parts
+                .into_iter()
+                .multi_cartesian_product()
+                .take(count)
+                .map(Value::tuple)
+                .collect()
+        }
+    };
+    values.truncate(count);
+    Ok(values)
+}

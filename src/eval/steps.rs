@@ -1,0 +1,433 @@
+//! The steps of a machine: each branch of an operation is one problem for the solver.
+
+use std::time::Instant;
+
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
+
+use super::{
+    Action, State, Step, Vacuity,
+    code::{axioms, confine, loose_constants, loose_variable},
+    evaluator::{Evaluator, Slot},
+    solve::{Flow, Problem, Reach},
+    stop::{Attempt, any},
+    value::Value,
+};
+use crate::{
+    machine::{self, Atom, Branch, Machine, Operation},
+    zcore::{Expr, Name, Pred, Relation, Rewriter, Shape, Substitution, Variable},
+};
+
+/// The effort that translation spends on looking for an initial state.
+const QUICK_SEARCH: u64 = 200_000;
+
+/// What comes of one solution of an operation.
+pub enum Move {
+    Step(Step),
+    /// This variable would leave its bounds.
+    CutOff(Name),
+}
+
+pub type OnMove<'a> = &'a mut dyn FnMut(Move) -> Flow;
+
+pub struct Stepper<'m> {
+    pub machine: &'m Machine,
+    pub evaluator: Evaluator,
+    /// The slots of the loose constants, then of the state variables.
+    fields: Vec<Slot>,
+    init: Vec<Command>,
+    operations: Vec<Vec<Command>>,
+}
+
+struct Command {
+    problem: Problem,
+    /// The inputs, the outputs, and where each state variable's next value is.
+    inputs: Vec<Slot>,
+    outputs: Vec<Slot>,
+    next: Vec<Slot>,
+    /// The assigned variables, each with the set that it must stay in.
+    bounds: Vec<(Slot, Value, Name)>,
+    conjuncts: Vec<Pred>,
+}
+
+/// The loose constants, then the state variables, with their shapes.
+pub fn fields(machine: &Machine) -> Vec<(Variable, &Shape)> {
+    let constants = loose_constants(&machine.globals)
+        .map(|(id, shape)| (loose_variable(&machine.globals, id), shape));
+    constants
+        .chain(
+            machine
+                .state
+                .iter()
+                .map(|slot| (slot.variable.clone(), &slot.shape)),
+        )
+        .collect()
+}
+
+impl Action {
+    pub fn operation(self, machine: &Machine) -> Option<&Operation> {
+        match self {
+            Action::Init => Some(&machine.init),
+            Action::Operation(index) => Some(&machine.operations[index]),
+            Action::Stutter => None,
+        }
+    }
+
+    pub fn name(self, machine: &Machine) -> &str {
+        self.operation(machine)
+            .map_or("(stutter)", |operation| &operation.name)
+    }
+}
+
+impl State {
+    /// In the order of [`fields`].
+    pub fn values(&self) -> impl Iterator<Item = &Value> {
+        self.constants.iter().chain(&self.variables)
+    }
+}
+
+/// The inputs, outputs and primed state of an operation.
+pub(super) fn components(machine: &Machine, operation: &Operation) -> Vec<machine::Slot> {
+    let primed = machine.state.iter().map(|slot| machine::Slot {
+        variable: slot.variable.renamed(slot.variable.name.primed()),
+        ..slot.clone()
+    });
+    operation
+        .inputs
+        .iter()
+        .chain(&operation.outputs)
+        .cloned()
+        .chain(primed)
+        .collect()
+}
+
+/// The assignments as equations, and the exit guard, in the order that they were written in.
+pub(super) fn effects(branch: &Branch) -> Vec<Pred> {
+    let equations = branch.assignments.iter().map(|assignment| {
+        let (target, value) = (&assignment.target, &assignment.value);
+        Pred::relate(Relation::Equal, target.expr(), value.clone(), value.span())
+    });
+    equations
+        .chain(branch.exit.iter().cloned())
+        .sorted_by_key(Pred::span)
+        .collect()
+}
+
+impl Command {
+    fn new(
+        evaluator: &mut Evaluator,
+        machine: &Machine,
+        operation: &Operation,
+        branch: &Branch,
+        has_state: bool,
+    ) -> Command {
+        // A variable that is kept needs no slot of its own, and what held of it still holds.
+        let kept = branch.assignments.iter().filter(|assignment| {
+            let is_state =
+                |name: &Name| machine.state.iter().any(|slot| slot.variable.name == *name);
+            assignment
+                .value
+                .as_var()
+                .is_some_and(|old| is_state(old) && old.primed() == assignment.target.name)
+        });
+        let kept = kept
+            .map(|assignment| (assignment.target.name.clone(), assignment.value.clone()))
+            .collect_vec();
+        let mut keeping = Substitution::new(kept.clone());
+        let old = |name: &Name| {
+            kept.iter()
+                .find(|(primed, _)| primed == name)
+                .and_then(|(_, old)| old.as_var())
+        };
+        let frames = kept
+            .iter()
+            .map(|(_, old)| Pred::relate(Relation::Equal, old.clone(), old.clone(), old.span()));
+        let known: FxHashSet<Pred> = frames
+            .chain(machine.constraint.iter().filter(|_| has_state).cloned())
+            .collect();
+
+        let components = components(machine, operation);
+        let is_assigned = |name: &Name| {
+            branch
+                .assignments
+                .iter()
+                .any(|assignment| assignment.target.name == *name)
+        };
+        let changing = components
+            .iter()
+            .filter(|slot| old(&slot.variable.name).is_none())
+            .collect_vec();
+        let (assigned, chosen): (Vec<&machine::Slot>, Vec<_>) = changing
+            .iter()
+            .partition(|slot| is_assigned(&slot.variable.name));
+        let mut conjuncts = chosen
+            .into_iter()
+            .chain(&branch.hidden)
+            .map(|slot| confine(&slot.variable, &slot.shape))
+            .collect_vec();
+        conjuncts.extend(branch.entry.iter().cloned());
+        conjuncts.extend(
+            effects(branch)
+                .iter()
+                .map(|effect| keeping.pred(effect))
+                .filter(|effect| !known.contains(effect)),
+        );
+
+        let targets = branch
+            .assignments
+            .iter()
+            .map(|assignment| &assignment.target);
+        let intermediate = targets.filter(|target| {
+            components
+                .iter()
+                .all(|slot| slot.variable.name != target.name)
+        });
+        let hidden = branch
+            .hidden
+            .iter()
+            .map(|slot| &slot.variable)
+            .chain(intermediate)
+            .cloned()
+            .collect_vec();
+        let wanted = changing
+            .iter()
+            .map(|slot| slot.variable.clone())
+            .collect_vec();
+        let bounds = assigned.into_iter().map(|slot| {
+            let Variable { name, ty, span } = &slot.variable;
+            (
+                evaluator.slot(name),
+                evaluator.within(&slot.shape, &Expr::carrier(ty, *span)),
+                name.clone(),
+            )
+        });
+        let bounds = bounds.collect();
+        let mut slots = components
+            .iter()
+            .map(|slot| evaluator.slot(old(&slot.variable.name).unwrap_or(&slot.variable.name)));
+        let inputs = slots.by_ref().take(operation.inputs.len()).collect();
+        let outputs = slots.by_ref().take(operation.outputs.len()).collect();
+        let next = slots.collect();
+        let problem = Problem::new(evaluator, &wanted, &hidden, &conjuncts);
+        Command {
+            problem,
+            inputs,
+            outputs,
+            next,
+            bounds,
+            conjuncts,
+        }
+    }
+
+    /// What comes of the solution in force.
+    fn result(
+        &self,
+        evaluator: &mut Evaluator,
+        action: Action,
+        constants: &[Slot],
+    ) -> Attempt<Move> {
+        for (slot, bounds, name) in &self.bounds {
+            let value = evaluator.read(*slot)?;
+            if !evaluator.contains(bounds, &value)? {
+                return Ok(Move::CutOff(
+                    name.unprimed().unwrap_or_else(|| name.clone()),
+                ));
+            }
+        }
+        let mut values = |slots: &[Slot]| {
+            let values = slots
+                .iter()
+                .map(|&slot| evaluator.read(slot))
+                .try_collect()?;
+            evaluator.all_concrete(values)
+        };
+        let state = State {
+            constants: values(constants)?,
+            variables: values(&self.next)?,
+        };
+        Ok(Move::Step(Step {
+            action,
+            inputs: values(&self.inputs)?,
+            outputs: values(&self.outputs)?,
+            state,
+        }))
+    }
+}
+
+impl<'m> Stepper<'m> {
+    pub fn new(machine: &'m Machine, deadline: Option<Instant>) -> Self {
+        let mut evaluator = Evaluator::new(&machine.globals, deadline);
+        let fields = fields(machine)
+            .iter()
+            .map(|(variable, _)| evaluator.slot(&variable.name))
+            .collect();
+        let mut commands = |operation: &Operation, has_state| {
+            let command =
+                |branch| Command::new(&mut evaluator, machine, operation, branch, has_state);
+            operation.branches.iter().map(command).collect()
+        };
+        let init = commands(&machine.init, false);
+        let operations = machine
+            .operations
+            .iter()
+            .map(|operation| commands(operation, true))
+            .collect();
+        Stepper {
+            machine,
+            evaluator,
+            fields,
+            init,
+            operations,
+        }
+    }
+
+    /// Makes this the current state.
+    pub fn enter(&mut self, state: &State) {
+        for (field, value) in state.values().enumerate() {
+            self.set_field(field, value.clone());
+        }
+    }
+
+    pub(super) fn set_field(&mut self, field: usize, value: Value) {
+        self.evaluator.set(self.fields[field], value);
+    }
+
+    /// The fields that these predicates depend on.
+    pub(super) fn fields_read<'p>(
+        &mut self,
+        preds: impl IntoIterator<Item = &'p Pred>,
+    ) -> Vec<usize> {
+        let formulas = preds
+            .into_iter()
+            .map(|pred| self.evaluator.formula(pred))
+            .collect_vec();
+        self.fields
+            .iter()
+            .positions(|slot| formulas.iter().any(|formula| formula.needs.contains(slot)))
+            .collect()
+    }
+
+    /// The fields that decide an operation's steps, and those that the steps may change.
+    pub(super) fn footprint(&mut self, operation: usize) -> (Vec<usize>, Vec<usize>) {
+        let commands = &self.operations[operation];
+        let constants = self.fields.len() - self.machine.state.len();
+        let keeps =
+            |command: &Command, field: usize| command.next[field - constants] == self.fields[field];
+        let writes = (constants..self.fields.len())
+            .filter(|&field| !commands.iter().all(|command| keeps(command, field)));
+        let writes = writes.collect_vec();
+        let copied = writes
+            .iter()
+            .copied()
+            .filter(|&field| commands.iter().any(|command| keeps(command, field)));
+        let copied = copied.collect_vec();
+        let conjuncts = commands
+            .iter()
+            .flat_map(|command| command.conjuncts.clone())
+            .collect_vec();
+        (
+            self.fields_read(&conjuncts)
+                .into_iter()
+                .chain(copied)
+                .sorted()
+                .dedup()
+                .collect(),
+            writes,
+        )
+    }
+
+    /// Visits what the action can do from the current state, perhaps with repeats. The `given`
+    /// inputs, outputs, primed variables and (for the initialisation) loose constants are fixed.
+    /// Where there may be infinitely many steps it visits some, and then fails.
+    pub fn moves(
+        &mut self,
+        action: Action,
+        given: &[(Name, Value)],
+        visit: OnMove,
+    ) -> Attempt<Flow> {
+        self.evaluator.refuel();
+        let given = given
+            .iter()
+            .map(|(name, value)| (self.evaluator.slot(name), value.clone()))
+            .collect_vec();
+        let constants = &self.fields[..self.fields.len() - self.machine.state.len()];
+        let mut run = |evaluator: &mut Evaluator, commands: &[Command]| {
+            let stopped = any(commands, |command| {
+                let flow = evaluator.solve_with(
+                    &command.problem,
+                    &given,
+                    None,
+                    Reach::Sample,
+                    &mut |evaluator| Ok(visit(command.result(evaluator, action, constants)?)),
+                );
+                Ok(flow? == Flow::Enough)
+            });
+            Ok(if stopped? { Flow::Enough } else { Flow::More })
+        };
+        match action {
+            Action::Operation(index) => run(&mut self.evaluator, &self.operations[index]),
+            Action::Stutter => Ok(Flow::More),
+            Action::Init => {
+                let (constants, axioms) = axioms(&self.machine.globals);
+                let problem = Problem::new(&mut self.evaluator, &constants, &[], &axioms);
+                self.evaluator
+                    .solve_with(&problem, &given, None, Reach::Sample, &mut |evaluator| {
+                        run(evaluator, &self.init)
+                    })
+            }
+        }
+    }
+
+    /// Whether the action has a step from the current state; or, with `or_cut_off`, one cut off.
+    pub fn can(&mut self, action: Action, or_cut_off: bool) -> Attempt<bool> {
+        let flow = self.moves(action, &[], &mut |found| match found {
+            Move::CutOff(_) if !or_cut_off => Flow::More,
+            _ => Flow::Enough,
+        });
+        Ok(flow? == Flow::Enough)
+    }
+
+    pub fn actions(&self) -> impl Iterator<Item = Action> + use<> {
+        (0..self.operations.len()).map(Action::Operation)
+    }
+
+    /// Whether the current state is within `Scope`.
+    pub fn may_leave(&mut self) -> Attempt<bool> {
+        self.machine
+            .scope
+            .as_ref()
+            .map_or(Ok(true), |scope| self.evaluator.truth(scope))
+    }
+
+    pub(super) fn holds(&mut self, atom: &Atom) -> Attempt<bool> {
+        match atom {
+            Atom::State(pred) => self.evaluator.truth(pred),
+            Atom::Enabled(index) => self.can(Action::Operation(*index), true),
+        }
+    }
+
+    /// Why there is no initial state, given that there is none.
+    pub fn vacuity(&mut self) -> Vacuity {
+        let (constants, axioms) = axioms(&self.machine.globals);
+        let problem = Problem::new(&mut self.evaluator, &constants, &[], &axioms);
+        match self.evaluator.is_solvable(&problem) {
+            Ok(false) => Vacuity::ContradictoryAxioms,
+            _ => Vacuity::NoInitialState,
+        }
+    }
+}
+
+/// Why the machine has no initial state, if a quick search shows that it has none.
+pub fn lacks_initial_state(machine: &Machine) -> Option<Vacuity> {
+    let start = Machine {
+        operations: Vec::new(),
+        ..machine.clone()
+    };
+    let mut stepper = Stepper::new(&start, None);
+    stepper.evaluator.limit_effort(QUICK_SEARCH);
+    let flow = stepper.moves(Action::Init, &[], &mut |found| match found {
+        Move::Step(_) => Flow::Enough,
+        Move::CutOff(_) => Flow::More,
+    });
+    (flow == Ok(Flow::More)).then(|| stepper.vacuity())
+}

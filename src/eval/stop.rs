@@ -1,0 +1,121 @@
+//! Why an evaluation gave no value.
+
+use std::fmt;
+
+use crate::source::{Diagnostic, Span};
+
+pub type Attempt<T> = Result<T, Stop>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Stop {
+    pub cause: Cause,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Cause {
+    /// Z gives the term no value. Every other cause is a shortfall of the evaluator's.
+    Undefined,
+    Infinite,
+    TooLarge,
+    Unconfined,
+    TooDeep,
+    TooLong,
+    TimeOut,
+}
+
+impl Cause {
+    pub fn at(self, span: Span) -> Stop {
+        Stop { cause: self, span }
+    }
+}
+
+/// The position is filled in by the nearest enclosing term.
+impl From<Cause> for Stop {
+    fn from(cause: Cause) -> Stop {
+        cause.at(Span::NONE)
+    }
+}
+
+impl Stop {
+    /// Whether a resource ran out, so that trying another way round would only run out again.
+    pub fn is_fatal(self) -> bool {
+        matches!(self.cause, Cause::TooDeep | Cause::TooLong | Cause::TimeOut)
+    }
+
+    pub fn is_undefined(self) -> bool {
+        self.cause == Cause::Undefined
+    }
+
+    pub(super) fn or_at(self, span: Span) -> Stop {
+        match self.span == Span::NONE {
+            true => self.cause.at(span),
+            false => self,
+        }
+    }
+
+    pub fn diagnostic(self) -> Diagnostic {
+        let hint = match self.cause {
+            Cause::Undefined => return undefined_term(self.span),
+            Cause::Infinite | Cause::Unconfined => "confine it to a finite set, or to one value",
+            Cause::TooLarge => "lower the bounds",
+            Cause::TooDeep => "check that the recursion has a base case and moves towards it",
+            Cause::TooLong => "lower the bounds, or set a time limit of your own with --timeout",
+            Cause::TimeOut => "raise --timeout",
+        };
+        Diagnostic::warning("undecided", self.span, self.to_string()).hint(hint)
+    }
+}
+
+pub fn undefined_term(span: Span) -> Diagnostic {
+    Diagnostic::warning("undefined-term", span, "this term can be undefined")
+        .hint("the atomic predicate around it is then false; put a guard before it")
+}
+
+impl fmt::Display for Stop {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(match self.cause {
+            Cause::Undefined => "a term is undefined",
+            Cause::Infinite => "a set that may be infinite would have to be listed",
+            Cause::TooLarge => "a set or a number is too large to write out",
+            Cause::Unconfined => "a variable may have infinitely many values to try",
+            Cause::TooDeep => "a recursion goes too deep",
+            Cause::TooLong => "an evaluation takes too many steps",
+            Cause::TimeOut => "the time limit was reached",
+        })
+    }
+}
+
+/// The outcome of an optional shortcut: `None` if it failed in a way that leaves others to try.
+pub(super) fn optional<T>(attempt: Attempt<T>) -> Attempt<Option<T>> {
+    match attempt {
+        Ok(result) => Ok(Some(result)),
+        Err(stop) if stop.is_fatal() => Err(stop),
+        Err(_) => Ok(None),
+    }
+}
+
+/// Whether some item passes. An undecided item matters only if no other passes.
+pub(super) fn any<T>(
+    items: impl IntoIterator<Item = T>,
+    mut passes: impl FnMut(T) -> Attempt<bool>,
+) -> Attempt<bool> {
+    let mut doubt = None;
+    for item in items {
+        match passes(item) {
+            Ok(true) => return Ok(true),
+            Ok(false) => {}
+            Err(stop) if stop.is_fatal() => return Err(stop),
+            Err(stop) => doubt = doubt.or(Some(stop)),
+        }
+    }
+    doubt.map_or(Ok(false), Err)
+}
+
+/// Whether every item passes. An undecided item matters only if no other fails.
+pub(super) fn all<T>(
+    items: impl IntoIterator<Item = T>,
+    mut passes: impl FnMut(T) -> Attempt<bool>,
+) -> Attempt<bool> {
+    Ok(!any(items, |item| Ok(!passes(item)?))?)
+}
