@@ -33,6 +33,14 @@ pub struct Options {
     pub strongly_fair: Vec<String>,
 }
 
+impl Options {
+    /// The names of the properties that stand for the goals: each says that its goal is never met.
+    pub fn goal_names(&self) -> Vec<String> {
+        let name = |number| if number == 1 { "goal".into() } else { format!("goal_{number}") };
+        (1..=self.goals.len()).map(name).collect()
+    }
+}
+
 /// What becomes of a primed variable that an operation does not mention.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Framing {

@@ -1,0 +1,249 @@
+//! Giving each variable a shape, and keeping the list of bounds.
+//!
+//! What the specification says comes first ([`facts`](super::facts)). Only where that leaves a
+//! variable open is a bound assumed, from a flag or a default, and each of those is listed.
+
+mod arrays;
+mod binders;
+mod givens;
+mod literals;
+mod shaping;
+
+pub use arrays::narrow_domains;
+pub use binders::Confiner;
+pub use givens::{check_elements, given_bounds, given_sizes};
+pub use literals::{Literals, Owner};
+pub use shaping::Fault;
+
+use super::{
+    Bound, Interval, Options, Origin, Slot,
+    facts::{Extent, Facts, Range, Sets, World},
+    lookup::{self, canonical},
+    terms::{fields, leaves},
+};
+use crate::{
+    source::{Diagnostic, Result},
+    zcore::{Expr, Pred, PredKind, Relation, Shape, Type, Variable},
+};
+use shaping::{Assumption, DEFAULT_BOUND, Position, Shaper};
+
+pub struct Bounds {
+    pub options: Options,
+    pub literals: Literals,
+    pub listed: Vec<Bound>,
+    /// Every name that `--bound` could have been given.
+    subjects: Vec<String>,
+}
+
+/// Something that needs a shape.
+pub struct Subject {
+    /// As reports name it: `count`, `Add.n?`.
+    pub title: String,
+    pub variable: Variable,
+    /// How predicates mention it.
+    pub term: Expr,
+    pub owner: Owner,
+    /// Whether its values must be listed, and so cannot be left infinite.
+    pub listed: bool,
+}
+
+impl Subject {
+    pub fn new(operation: Option<&str>, variable: &Variable) -> Subject {
+        Subject {
+            title: operation.map_or(variable.name.to_string(), |op| format!("{op}.{}", variable.name)),
+            term: variable.expr(),
+            owner: Owner::of(variable),
+            variable: variable.clone(),
+            listed: false,
+        }
+    }
+}
+
+impl Bounds {
+    pub fn new(options: &Options) -> Bounds {
+        Bounds { options: options.clone(), literals: Literals::default(), listed: Vec::new(), subjects: Vec::new() }
+    }
+
+    /// The shape of an extent, and what had to be assumed for it.
+    pub fn shape(&self, world: &World, subject: &Subject, extent: &Extent) -> std::result::Result<(Shape, Vec<Assumption>), Fault> {
+        let ty = &subject.variable.ty;
+        let met = self.literals.met_by(&subject.owner, ty);
+        let depth = self.options.depth.unwrap_or(DEFAULT_BOUND);
+        let mut shaper = Shaper::new(world, &self.options, &self.literals);
+        let shape = shaper.shape(extent, ty, Position { met: &met, listed: subject.listed, depth })?;
+        Ok((shape, shaper.assumptions))
+    }
+
+    /// Whether the facts leave the subject without need of an assumed bound.
+    pub fn is_bounded(&self, facts: &Facts, subject: &Subject) -> bool {
+        let shaped = self.shape(facts.world, subject, &facts.value(&subject.term));
+        shaped.is_ok_and(|(_, assumptions)| assumptions.is_empty())
+    }
+
+    /// Gives the subject a shape that serves in each case, and confines it to that there.
+    pub fn settle(&mut self, world: &World, subject: &Subject, cases: &mut [Facts]) -> Result<Slot> {
+        let Subject { variable, term, .. } = subject;
+        let refuse = |fault: Fault| fault.report(world, &variable.name, variable.span);
+        let hull = |extents: &[Extent]| extents.iter().fold(Extent::Never, |all, one| all.join(one));
+        let mut extents: Vec<Extent> = cases.iter().map(|facts| facts.value(term)).collect();
+        let mut assumptions: Vec<Assumption> = Vec::new();
+        if let Some(interval) = self.flag_for(subject) {
+            let allowed = hull(&extents);
+            let (limit, extent) = narrowing(&allowed, &variable.ty, interval).ok_or_else(|| {
+                let message = format!("`--bound` cannot narrow `{}`, which holds no integer", variable.name);
+                Diagnostic::error("bad-bound", variable.span, message).hint("the size of a given set is set by `--size SET=N`")
+            })?;
+            extents.iter_mut().for_each(|extent| *extent = extent.meet(&limit));
+            if hull(&extents) == Extent::Never && allowed != Extent::Never {
+                let message = format!("`--bound` leaves `{}` no value: the specification allows none with {extent}", variable.name);
+                return Err(Diagnostic::error("bad-bound", variable.span, message));
+            }
+            if !limit.includes(&allowed) {
+                assumptions.push((extent, Origin::Flag("--bound".into())));
+            }
+        }
+        // One open case must not hide what the specification says in another.
+        let mut whole = hull(&extents);
+        let (mut shape, open) = self.shape(world, subject, &whole).map_err(refuse)?;
+        if !open.is_empty() && extents.len() > 1 {
+            whole = Extent::Never;
+            for extent in extents.iter().filter(|extent| **extent != Extent::Never) {
+                whole = whole.join(&Extent::of(&self.shape(world, subject, extent).map_err(refuse)?.0));
+            }
+            shape = self.shape(world, subject, &whole).map_err(refuse)?.0;
+        }
+        assumptions.extend(open);
+        if let (Shape::Range(low, high), [(extent, _)]) = (&shape, &mut assumptions[..]) {
+            *extent = format!("{low}..{high}");
+        }
+        let assumed = !assumptions.is_empty();
+        if assumed {
+            cases.iter_mut().for_each(|facts| facts.confine(term, &Extent::of(&shape)));
+        } else if has_numbers(&shape) {
+            assumptions.push((describe(world, &shape), Origin::Specification));
+        }
+        for (extent, origin) in assumptions {
+            self.list(Bound { subject: subject.title.clone(), extent, origin, span: variable.span });
+        }
+        Ok(Slot { variable: variable.clone(), shape, assumed })
+    }
+
+    pub fn list(&mut self, bound: Bound) {
+        if !self.listed.iter().any(|old| old.subject == bound.subject && old.extent == bound.extent) {
+            self.listed.push(bound);
+        }
+    }
+
+    /// Shapes for several subjects. One that an equation defines waits for those that define it.
+    pub fn settle_all(&mut self, world: &World, subjects: &[Subject], conjuncts: &[&Pred], cases: &mut [Facts]) -> Result<Vec<Slot>> {
+        let mut order: Vec<usize> = (0..subjects.len()).collect();
+        order.sort_by_cached_key(|&index| {
+            let subject = &subjects[index];
+            (!self.has_flag(subject), is_derived(&subject.term, conjuncts), subject.variable.ty == Type::Number)
+        });
+        let mut slots = Vec::new();
+        for index in order {
+            slots.push((index, self.settle(world, &subjects[index], cases)?));
+        }
+        slots.sort_by_key(|(index, _)| *index);
+        Ok(slots.into_iter().map(|(_, slot)| slot).collect())
+    }
+
+    /// Shapes for the state. A value that only an assumed bound limits can be cut off too.
+    pub fn settle_state(&mut self, variables: &[Variable], constraint: &[Pred], facts: &mut Facts) -> Result<Vec<Slot>> {
+        let (world, certain) = (facts.world, facts.clone());
+        let subjects: Vec<Subject> = variables.iter().map(|variable| Subject::new(None, variable)).collect();
+        // `--int` is for every integer that the specification leaves open, whatever it depends on.
+        if self.options.integers.is_some() {
+            let apart = |subject| self.settle(world, subject, &mut [certain.clone()]);
+            let slots = subjects.iter().map(apart).collect::<Result<Vec<Slot>>>()?;
+            for slot in &slots {
+                facts.refine(&slot.variable.expr(), &Extent::of(&slot.shape));
+            }
+            return Ok(slots);
+        }
+        let conjuncts: Vec<&Pred> = constraint.iter().collect();
+        let mut slots = self.settle_all(world, &subjects, &conjuncts, std::slice::from_mut(facts))?;
+        for (slot, subject) in slots.iter_mut().zip(&subjects).filter(|(slot, _)| !slot.assumed) {
+            let alone = self.shape(world, subject, &certain.value(&subject.term));
+            slot.assumed = alone != Ok((slot.shape.clone(), Vec::new()));
+            let derived = self.listed.iter_mut().filter(|bound| slot.assumed && bound.subject == subject.title);
+            derived.for_each(|bound| bound.origin = Origin::Default("--bound".into()));
+        }
+        Ok(slots)
+    }
+
+    fn flag(&self, subject: &Subject) -> Option<Interval> {
+        let mut flags = self.options.variable_bounds.iter().rev();
+        let names = [subject.title.as_str(), &subject.variable.name];
+        flags.find(|(name, _)| names.contains(&canonical(name).as_str())).map(|(_, interval)| *interval)
+    }
+
+    fn has_flag(&self, subject: &Subject) -> bool {
+        self.flag(subject).is_some()
+    }
+
+    fn flag_for(&mut self, subject: &Subject) -> Option<Interval> {
+        self.subjects.extend([subject.title.clone(), subject.variable.name.to_string()]);
+        self.flag(subject)
+    }
+
+    /// Refuses a `--bound` that named nothing.
+    pub fn check_flags(&self) -> Result<()> {
+        let names: Vec<&str> = self.subjects.iter().map(String::as_str).collect();
+        for (name, _) in &self.options.variable_bounds {
+            lookup::find("--bound", "variable with a bound", name, names.iter().copied())?;
+        }
+        Ok(())
+    }
+}
+
+/// Whether an equation gives the term, or limits it, in terms of other things.
+fn is_derived(term: &Expr, conjuncts: &[&Pred]) -> bool {
+    conjuncts.iter().any(|conjunct| match conjunct.kind() {
+        PredKind::Relate(Relation::Equal, left, right) => left == term || (right == term && left.as_var().is_none()),
+        PredKind::Relate(Relation::Subset | Relation::Member, left, right) => left == term && !right.free().is_empty(),
+        _ => false,
+    })
+}
+
+/// What `--bound` asks of a variable with this extent, and how to say so.
+fn narrowing(extent: &Extent, ty: &Type, interval: Interval) -> Option<(Extent, String)> {
+    let range = Range::new(interval.low, interval.high);
+    let pair = ty.element().filter(|element| matches!(element, Type::Tuple(pair) if pair.len() == 2));
+    let sets = extent.sets();
+    if pair.is_some() && sets.sequence {
+        let lengths = Sets::of(Extent::Any).sized(range.or_fewer()).extent();
+        return Some((lengths, format!("length at most {}", interval.high)));
+    }
+    let has_numbers = |ty: &Type| leaves(ty).contains(&&Type::Number);
+    let limit = match pair.and_then(|pair| pair.field(1)) {
+        Some(value) if sets.functional && has_numbers(value) => Sets::pairs(Extent::Any, every_number(value, range)).extent(),
+        _ => every_number(ty, range),
+    };
+    has_numbers(ty).then(|| (limit, interval.to_string()))
+}
+
+fn every_number(ty: &Type, range: Range) -> Extent {
+    match ty {
+        Type::Number => Extent::number(range),
+        Type::Given(_) | Type::Free(_) => Extent::Any,
+        Type::Set(element) => Sets::of(every_number(element, range)).extent(),
+        Type::Tuple(_) | Type::Binding(_) => Extent::tuple(fields(ty).map(|field| every_number(field, range))),
+    }
+}
+
+fn has_numbers(shape: &Shape) -> bool {
+    match shape {
+        Shape::Range(..) | Shape::Sequence { .. } | Shape::Bag { .. } => true,
+        Shape::Integers | Shape::Reals | Shape::Given(_) | Shape::Free(..) => false,
+        Shape::Tuple(parts) => parts.iter().any(has_numbers),
+        Shape::Binding(components) => components.iter().any(|(_, part)| has_numbers(part)),
+        Shape::Set(element) => has_numbers(element),
+        Shape::Function { from, to, .. } => has_numbers(from) || has_numbers(to),
+    }
+}
+
+fn describe(world: &World, shape: &Shape) -> String {
+    super::describe::shape(world.spec(), shape)
+}

@@ -1,0 +1,119 @@
+//! Bringing the equations of a predicate to the top: lifting quantifiers, and taking cases.
+
+use indexmap::IndexSet;
+
+use crate::{
+    machine::{
+        plan::isolate,
+        terms::{Junction, equal, junction, renaming, variable_like},
+    },
+    zcore::{ExprKind, Name, Pred, PredKind, Quantifier, Relation, Rewriter, Variable},
+};
+
+/// Composing a schema with itself doubles its hidden variables each time.
+const MOST_HIDDEN: usize = 4000;
+
+/// `\exists hidden @` the conjunction.
+#[derive(Clone, Default)]
+pub struct Case {
+    /// What is to be found: the primed variables and outputs, then the hidden variables.
+    pub unknowns: IndexSet<Variable>,
+    pub hidden: Vec<Variable>,
+    pub conjuncts: Vec<Pred>,
+    /// Every name in scope.
+    pub names: rustc_hash::FxHashSet<Name>,
+}
+
+/// Whether the predicate has an equation, in some case, that gives one of the variables.
+pub fn offers(pred: &Pred, is_wanted: &dyn Fn(&Name) -> bool) -> bool {
+    pred.free().iter().any(is_wanted)
+        && match pred.kind() {
+            PredKind::Relate(Relation::Equal, a, b) => !isolate(a, b, is_wanted).is_empty() || !isolate(b, a, is_wanted).is_empty(),
+            PredKind::And(parts) | PredKind::Or(parts) => parts.iter().any(|part| offers(part, is_wanted)),
+            PredKind::Implies(_, then) => offers(then, is_wanted),
+            PredKind::Quantify(Quantifier::Exists | Quantifier::ExistsOne, binder, body) => {
+                [&binder.constraint, body].into_iter().any(|part| offers(part, is_wanted))
+            }
+            PredKind::Let(_, body) => offers(body, is_wanted),
+            _ => false,
+        }
+}
+
+impl Case {
+    /// Conjoins the predicate, in pieces.
+    pub fn add(&mut self, pred: &Pred) {
+        let is_unknown = |name: &Name| self.unknowns.iter().any(|unknown| unknown.name == *name);
+        let is_worth_lifting = || self.hidden.len() < MOST_HIDDEN && offers(pred, &is_unknown);
+        match pred.kind() {
+            PredKind::Truth(true) => {}
+            PredKind::And(parts) => parts.iter().for_each(|part| self.add(part)),
+            PredKind::Quantify(quantifier @ (Quantifier::Exists | Quantifier::ExistsOne), binder, body) if is_worth_lifting() => {
+                let mut renaming = renaming(&binder.variables, &self.hide(&binder.variables));
+                self.add(&renaming.pred(&binder.constraint));
+                self.add(&renaming.pred(body));
+                if *quantifier == Quantifier::ExistsOne {
+                    self.conjuncts.push(pred.clone());
+                }
+            }
+            PredKind::Let(definitions, body) if is_worth_lifting() => {
+                let bound: Vec<Variable> = definitions.iter().map(|(name, value)| variable_like(name.clone(), value)).collect();
+                let hidden = self.hide(&bound);
+                for (variable, (_, value)) in hidden.iter().zip(definitions) {
+                    self.conjuncts.push(equal(&variable.expr(), value));
+                }
+                self.add(&renaming(&bound, &hidden).pred(body));
+            }
+            PredKind::Relate(Relation::Equal, left, right) => match (left.kind(), right.kind()) {
+                (ExprKind::Tuple(a), ExprKind::Tuple(b)) | (ExprKind::Binding(a), ExprKind::Binding(b)) => {
+                    for (a, b) in a.iter().zip(b) {
+                        self.add(&Pred::relate(Relation::Equal, a.clone(), b.clone(), pred.span()));
+                    }
+                }
+                _ => self.conjuncts.push(pred.clone()),
+            },
+            PredKind::Relate(Relation::Member, element, set) if element.as_var().is_some() && matches!(set.kind(), ExprKind::Carrier(_)) => {}
+            _ => self.conjuncts.push(pred.clone()),
+        }
+    }
+
+    /// Makes hidden variables like these, with names of their own.
+    pub fn hide(&mut self, variables: &[Variable]) -> Vec<Variable> {
+        let hide = |variable: &Variable| {
+            let mut name = Name::new(variable.name.word());
+            if self.names.contains(&name) {
+                name = name.fresh(|name| self.names.contains(name));
+            }
+            self.names.insert(name.clone());
+            let hidden = variable.renamed(name);
+            self.unknowns.insert(hidden.clone());
+            self.hidden.push(hidden.clone());
+            hidden
+        };
+        variables.iter().map(hide).collect()
+    }
+
+    /// The cases of the conjunct at `index`, each in its place.
+    pub fn split(&self, index: usize) -> Vec<Case> {
+        let case = |alternative: Pred| {
+            let mut case = self.clone();
+            let after = case.conjuncts.split_off(index);
+            case.add(&alternative);
+            case.conjuncts.extend_from_slice(&after[1..]);
+            case
+        };
+        alternatives(&self.conjuncts[index]).into_iter().map(case).collect()
+    }
+}
+
+/// The disjuncts of a disjunction or an implication; for anything else, itself.
+pub fn alternatives(pred: &Pred) -> Vec<Pred> {
+    let (mut found, mut seen, mut pending) = (Vec::new(), rustc_hash::FxHashSet::default(), vec![pred.clone()]);
+    while let Some(next) = pending.pop() {
+        match (next.kind(), junction(&next)) {
+            _ if !seen.insert(next.clone()) => {}
+            (PredKind::Or(_) | PredKind::Implies(..), Junction::Any(cases)) => pending.extend(cases.into_iter().rev()),
+            _ => found.push(next.clone()),
+        }
+    }
+    found
+}

@@ -1,0 +1,50 @@
+//! Shapes and bounds in words.
+
+use std::fmt;
+
+use itertools::Itertools;
+
+use super::{Bound, Origin};
+use crate::zcore::{Shape, Spec};
+
+/// The shape as a Z set, with its limits in brackets: `NAME ⇸ seq[≤3] 0..7`.
+pub fn shape(spec: &Spec, whole: &Shape) -> String {
+    let operand = |part: &Shape| match part {
+        Shape::Tuple(_) | Shape::Function { .. } => format!("({})", shape(spec, part)),
+        _ => shape(spec, part),
+    };
+    match whole {
+        Shape::Range(low, high) => format!("{low}..{high}"),
+        Shape::Integers => "ℤ".into(),
+        Shape::Reals => "ℝ".into(),
+        Shape::Given(id) => spec.givens[id.0].name.to_string(),
+        Shape::Free(id, _) => spec.free_types[id.0].name.to_string(),
+        Shape::Tuple(parts) => parts.iter().map(operand).join(" × "),
+        Shape::Binding(components) => {
+            let mut components = components.iter().map(|(name, part)| format!("{name}: {}", shape(spec, part)));
+            format!("[{}]", components.join("; "))
+        }
+        Shape::Set(element) => format!("ℙ {}", operand(element)),
+        Shape::Function { from, to, total } => {
+            format!("{} {} {}", operand(from), if *total { "→" } else { "⇸" }, operand(to))
+        }
+        Shape::Sequence { item, max_length } => format!("seq[≤{max_length}] {}", operand(item)),
+        Shape::Bag { item, max_count } => format!("bag[≤{max_count}] {}", operand(item)),
+    }
+}
+
+impl fmt::Display for Origin {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Origin::Specification => f.pad("from the specification"),
+            Origin::Flag(flag) => f.pad(&format!("set by {flag}")),
+            Origin::Default(flag) => f.pad(&format!("default; change with {flag}")),
+        }
+    }
+}
+
+impl fmt::Display for Bound {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{}: {} ({})", self.subject, self.extent, self.origin)
+    }
+}

@@ -1,0 +1,50 @@
+//! What each operation reads and writes, for the concurrent reading of a specification.
+
+use super::{Branch, Machine, Operation};
+use crate::zcore::Name;
+
+/// Indices into [`Machine::state`], in order.
+#[derive(Clone, Debug)]
+pub struct Footprint {
+    /// The variables that a guard or a result depends on.
+    pub reads: Vec<usize>,
+    /// The variables that may change.
+    pub writes: Vec<usize>,
+}
+
+impl Footprint {
+    /// The variables that one writes and the other reads or writes. Operations with none can be
+    /// taken together, with the same result as in either order.
+    pub fn conflicts(&self, other: &Footprint) -> Vec<usize> {
+        let one_way = |a: &Footprint, b: &Footprint| -> Vec<usize> {
+            a.writes.iter().copied().filter(|index| b.reads.contains(index) || b.writes.contains(index)).collect()
+        };
+        let mut both = [one_way(self, other), one_way(other, self)].concat();
+        both.sort_unstable();
+        both.dedup();
+        both
+    }
+}
+
+impl Machine {
+    pub fn footprint(&self, operation: &Operation) -> Footprint {
+        let those = |has: fn(&Branch, &Name) -> bool| -> Vec<usize> {
+            let is_one = |index: &usize| operation.branches.iter().any(|branch| has(branch, &self.state[*index].variable.name));
+            (0..self.state.len()).filter(is_one).collect()
+        };
+        Footprint { reads: those(reads), writes: those(|branch, name| !keeps(branch, name)) }
+    }
+}
+
+fn keeps(branch: &Branch, name: &Name) -> bool {
+    branch.assignments.iter().any(|assignment| assignment.is_identity() && assignment.value.as_var() == Some(name))
+}
+
+fn reads(branch: &Branch, name: &Name) -> bool {
+    let is_mentioned = |name: &Name| {
+        branch.entry.iter().chain(&branch.exit).any(|guard| guard.mentions(name))
+            || branch.assignments.iter().any(|assignment| !assignment.is_identity() && assignment.value.mentions(name))
+    };
+    // To look at the new value of what is kept is to look at the old one.
+    is_mentioned(name) || (keeps(branch, name) && is_mentioned(&name.primed()))
+}
