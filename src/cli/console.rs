@@ -5,9 +5,9 @@ use std::{
     io::{self, Write},
 };
 
-use serde_json::{Value, json};
+use serde_json::json;
 
-use crate::source::{Diagnostic, Severity, Sources, Span};
+use crate::source::{self, Diagnostic, Severity, Sources, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Status {
@@ -26,6 +26,12 @@ pub type Outcome<T = Status> = Result<T, Failure>;
 impl From<Diagnostic> for Failure {
     fn from(diagnostic: Diagnostic) -> Self {
         Failure(vec![diagnostic])
+    }
+}
+
+impl From<Vec<Diagnostic>> for Failure {
+    fn from(diagnostics: Vec<Diagnostic>) -> Self {
+        Failure(diagnostics)
     }
 }
 
@@ -101,10 +107,10 @@ impl Console {
     pub fn show_warnings(&mut self) {
         for diagnostic in std::mem::take(&mut self.warnings) {
             let text = match self.format {
-                MessageFormat::Human => format!("{diagnostic:?}"),
-                MessageFormat::Json => self.to_json(&diagnostic).to_string(),
+                MessageFormat::Human => source::render(&self.sources, &diagnostic),
+                MessageFormat::Json => source::render_json(&self.sources, &diagnostic),
             };
-            let _ = writeln!(io::stderr(), "{}", text.trim_end());
+            let _ = writeln!(io::stderr(), "{text}");
         }
     }
 
@@ -115,33 +121,5 @@ impl Console {
         });
         self.show_warnings();
         status
-    }
-
-    fn to_json(&self, diagnostic: &Diagnostic) -> Value {
-        let located = |span: Span, message: &str| {
-            let end = Span {
-                start: span.end,
-                ..span
-            };
-            let (start, end) = (self.sources.locate(span), self.sources.locate(end));
-            json!({
-                "message": message,
-                "file": start.map(|at| at.file),
-                "line": start.map(|at| at.line),
-                "column": start.map(|at| at.column),
-                "end_line": end.map(|at| at.line),
-                "end_column": end.map(|at| at.column),
-            })
-        };
-        let mut object = located(diagnostic.span, &diagnostic.message);
-        object["severity"] = match diagnostic.severity {
-            Severity::Error => "error".into(),
-            Severity::Warning => "warning".into(),
-        };
-        object["code"] = diagnostic.code.into();
-        object["hints"] = json!(diagnostic.hints);
-        let notes = diagnostic.notes.iter();
-        object["notes"] = notes.map(|(span, note)| located(*span, note)).collect();
-        object
     }
 }

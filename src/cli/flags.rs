@@ -3,7 +3,7 @@
 use clap::{Parser, builder::RangedU64ValueParser};
 
 use crate::{
-    machine::{Framing, Interval, Options},
+    machine::{Framing, Interval, Options, property_name},
     source::{Diagnostic, Result, Span},
 };
 
@@ -132,6 +132,13 @@ impl Flags {
             )
         })?;
         Ok(line.flags)
+    }
+
+    /// Applies the command line over the document's flags, whose properties it may redefine.
+    pub fn override_in(self, options: &mut Options) {
+        let name = |text: &String| property_name(text).map(|(name, _)| name.to_string());
+        options.properties.retain(|old| self.property.iter().all(|new| name(new) != name(old)));
+        self.apply_to(options);
     }
 
     /// Applies these flags over earlier ones. Properties add up; all else is overridden.

@@ -2,11 +2,16 @@
 
 use std::path::PathBuf;
 
+pub use crate::expand::Phrase;
+
 use super::{Console, Outcome, flags::Flags};
 use crate::{
-    machine::{Globals, Machine, Options},
-    source::{Diagnostic, Span},
-    zcore::{Expr, Pred, Spec, Variable},
+    expand::{self, Expansion, Wanted},
+    machine::{self, Bound, Demands, Globals, Machine, Options, Roles, lookup, roles},
+    source::{Diagnostic, Result, Sources, Span},
+    syntax::{self, Document},
+    types,
+    zcore::{Child, ConstantId, Expr, Pred, Rewriter, Spec, Variable},
 };
 
 /// The arguments of every command that reads a machine.
@@ -21,25 +26,32 @@ pub struct Input {
 
 /// A well-typed document, expanded.
 pub struct Loaded {
+    pub document: Document,
+    pub expansion: Expansion,
     pub spec: Spec,
     /// The `% z2sal:` lines, overridden by the command line.
     pub options: Options,
 }
 
-/// A lone expression or predicate.
-#[derive(Clone, Debug)]
-pub enum Phrase {
-    Expr(Expr),
-    Pred(Pred),
-}
-
 /// Reads, checks and expands the documents. With none, there is only the toolkit.
-pub fn load(_specs: &[PathBuf], _flags: Flags, _console: &mut Console) -> Outcome<Loaded> {
-    Err(pending().into())
-}
-
-fn pending() -> Diagnostic {
-    Diagnostic::error("not-loaded", Span::NONE, "documents cannot be loaded yet")
+pub fn load(specs: &[PathBuf], flags: Flags, console: &mut Console) -> Outcome<Loaded> {
+    let files = specs.iter().map(|path| console.sources.read(path));
+    let files = files.collect::<Result<Vec<_>>>()?;
+    let (document, mut diagnostics) = syntax::parse(&mut console.sources, &files);
+    let (checked, type_faults) = types::check(&document);
+    diagnostics.extend(type_faults);
+    let mut options = Options::default();
+    for &line in &document.flag_lines {
+        match Flags::from_comment(console.sources.slice(line), line) {
+            Ok(flags) => flags.apply_to(&mut options),
+            Err(error) => diagnostics.push(error),
+        }
+    }
+    flags.override_in(&mut options);
+    diagnostics.sort_by_key(|diagnostic| diagnostic.span);
+    console.accept(diagnostics)?;
+    let (spec, expansion) = expand::expand(checked)?;
+    Ok(Loaded { document, expansion, spec, options })
 }
 
 impl Input {
@@ -49,33 +61,97 @@ impl Input {
 }
 
 impl Loaded {
-    pub fn machine(&mut self, _console: &mut Console) -> Outcome<Machine> {
-        Err(pending().into())
+    pub fn roles(&self, warnings: &mut Vec<Diagnostic>) -> Result<Roles> {
+        Roles::find(&self.spec.schemas, &self.options, warnings)
+    }
+
+    pub fn machine(&mut self, console: &mut Console) -> Outcome<Machine> {
+        let roles = self.roles(&mut console.warnings)?;
+        self.machine_with(roles, console)
+    }
+
+    pub fn machine_with(&mut self, roles: Roles, console: &mut Console) -> Outcome<Machine> {
+        let options = self.options.clone();
+        let mut demands = Demands::new(&self.spec.schemas, &roles, &options, &mut console.warnings)?;
+        demands.constants = self.fixed_constants(&mut console.sources)?;
+        let (sources, state) = (&mut console.sources, &roles.state.signature);
+        for text in &options.properties {
+            let span = self.place("--property", text, sources);
+            demands.add_property(&roles, text, span, &mut |span| self.predicate(span, state, sources))?;
+        }
+        for (name, text) in options.goal_names().iter().zip(&options.goals) {
+            let span = self.place("--goal", text, sources);
+            demands.add_goal(name, text, span, &mut |span| self.predicate(span, state, sources))?;
+        }
+        Ok(machine::build(self.spec.clone(), roles, demands, &options, &mut console.warnings)?)
     }
 
     /// Whether the document or the flags speak of a machine at all.
     pub fn has_machine(&self) -> bool {
-        true
+        roles::is_described(&self.spec.schemas, &self.options)
     }
 
     /// Reads Z text from `origin` (`-e`, say), with these variables in scope.
-    pub fn phrase(
-        &mut self,
-        _origin: &str,
-        _text: &str,
-        _scope: &[Variable],
-        _console: &mut Console,
-    ) -> Outcome<Phrase> {
-        Err(pending().into())
+    pub fn phrase(&mut self, origin: &str, text: &str, scope: &[Variable], console: &mut Console) -> Outcome<Phrase> {
+        let file = console.sources.add(origin, text);
+        Ok(self.read(console.sources.whole(file), scope, Wanted::Either, &console.sources)?)
     }
 
     /// The meanings of the constants that `phrase` depends on, and `phrase` with its bound
     /// variables confined. The bounds that this assumes come last.
-    pub fn close(
-        &mut self,
-        _phrase: &Phrase,
-        _console: &mut Console,
-    ) -> Outcome<(Globals, Phrase, Vec<crate::machine::Bound>)> {
-        Err(pending().into())
+    pub fn close(&mut self, phrase: &Phrase, console: &mut Console) -> Outcome<(Globals, Phrase, Vec<Bound>)> {
+        let fixed = self.fixed_constants(&mut console.sources)?;
+        let tree = match phrase {
+            Phrase::Expr(expr) => Child::Expr(expr),
+            Phrase::Pred(pred) => Child::Pred(pred),
+        };
+        let (spec, warnings) = (self.spec.clone(), &mut console.warnings);
+        Ok(machine::close(spec, &fixed, tree, &self.options, warnings, |confiner| match phrase {
+            Phrase::Expr(expr) => Phrase::Expr(confiner.expr(expr)),
+            Phrase::Pred(pred) => Phrase::Pred(confiner.pred(pred)),
+        })?)
+    }
+
+    /// The values that `--const` gives.
+    pub fn fixed_constants(&mut self, sources: &mut Sources) -> Outcome<Vec<(ConstantId, Expr)>> {
+        let mut fixed = Vec::new();
+        for (name, text) in self.options.constants.clone() {
+            let names = self.spec.constants.iter().map(|constant| &*constant.name);
+            let id = ConstantId(lookup::find("--const", "constant", &name, names)?);
+            let (span, ty) = (self.place("--const", &text, sources), self.spec.constants[id.0].ty.clone());
+            if let Phrase::Expr(value) = self.read(span, &[], Wanted::Expr(&ty), sources)? {
+                fixed.retain(|(earlier, _)| *earlier != id);
+                fixed.push((id, value));
+            }
+        }
+        Ok(fixed)
+    }
+
+    /// Where a flag's text stands: in a `% z2sal:` line if it is there, so that errors point to it.
+    fn place(&self, flag: &str, text: &str, sources: &mut Sources) -> Span {
+        let in_line = |line: &Span| {
+            let flags = sources.slice(*line);
+            let from = flags.find(flag)?;
+            let start = line.start + (from + flags[from..].find(text)?) as u32;
+            Some(Span { start, end: start + text.len() as u32, ..*line })
+        };
+        self.document.flag_lines.iter().find_map(in_line).unwrap_or_else(|| {
+            let file = sources.add(flag, text);
+            sources.whole(file)
+        })
+    }
+
+    fn read(&mut self, span: Span, scope: &[Variable], wanted: Wanted, sources: &Sources) -> std::result::Result<Phrase, Vec<Diagnostic>> {
+        let term = self.document.parse_term(sources, span).map_err(|error| vec![error])?;
+        self.expansion.phrase(&mut self.spec, &term, scope, wanted)
+    }
+
+    fn predicate(&mut self, span: Span, scope: &[Variable], sources: &Sources) -> Result<Pred> {
+        let expected = || Diagnostic::error("not-a-predicate", span, "expected a predicate");
+        match self.read(span, scope, Wanted::Pred, sources) {
+            Ok(Phrase::Pred(pred)) => Ok(pred),
+            Ok(Phrase::Expr(_)) => Err(expected()),
+            Err(faults) => Err(faults.into_iter().next().unwrap_or_else(expected)),
+        }
     }
 }

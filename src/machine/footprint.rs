@@ -13,16 +13,20 @@ pub struct Footprint {
 }
 
 impl Footprint {
-    /// The variables that one writes and the other reads or writes. Operations with none can be
-    /// taken together, with the same result as in either order.
+    /// The variables over which two operations conflict: those that both write, and, if each reads
+    /// what the other writes, those too. With none, to take both at once is the same as to take
+    /// them in some order.
     pub fn conflicts(&self, other: &Footprint) -> Vec<usize> {
-        let one_way = |a: &Footprint, b: &Footprint| -> Vec<usize> {
-            a.writes.iter().copied().filter(|index| b.reads.contains(index) || b.writes.contains(index)).collect()
+        let common = |these: &[usize], those: &[usize]| -> Vec<usize> {
+            these.iter().copied().filter(|index| those.contains(index)).collect()
         };
-        let mut both = [one_way(self, other), one_way(other, self)].concat();
-        both.sort_unstable();
-        both.dedup();
-        both
+        let mut shared = common(&self.writes, &other.writes);
+        let crossed = [common(&self.writes, &other.reads), common(&other.writes, &self.reads)];
+        if shared.is_empty() && crossed.iter().all(|seen| !seen.is_empty()) {
+            shared = crossed.concat();
+            shared.sort_unstable();
+        }
+        shared
     }
 }
 
