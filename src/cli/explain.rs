@@ -24,7 +24,13 @@ pub fn run(args: Args, console: &mut Console) -> Outcome {
     let roles = loaded.roles(&mut console.warnings)?;
     let machine = loaded.machine_with(roles.clone(), console)?;
     console.warnings.extend(vacuity(&machine));
-    let text = Explanation { machine: &machine, roles: &roles, spec: &machine.globals.spec, sources: &console.sources }.to_string();
+    let text = Explanation {
+        machine: &machine,
+        roles: &roles,
+        spec: &machine.globals.spec,
+        sources: &console.sources,
+    }
+    .to_string();
     console.print(text)?;
     Ok(Status::Success)
 }
@@ -40,12 +46,30 @@ impl Display for Explanation<'_> {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         let machine = self.machine;
         section(f, "Machine", self.roles())?;
-        section(f, "\nBounds", machine.bounds.iter().map(|bound| vec![bound.subject.clone(), bound.extent.clone(), bound.origin.to_string()]).collect())?;
+        section(
+            f,
+            "\nBounds",
+            machine
+                .bounds
+                .iter()
+                .map(|bound| {
+                    vec![
+                        bound.subject.clone(),
+                        bound.extent.clone(),
+                        bound.origin.to_string(),
+                    ]
+                })
+                .collect(),
+        )?;
         section(f, "\nConstants", self.constants())?;
         section(f, "\nVariables", self.variables())?;
         section(f, "\nProperties", self.properties())?;
         self.operation(f, "Initialisation", &machine.init, None)?;
-        let footprints: Vec<Footprint> = machine.operations.iter().map(|operation| machine.footprint(operation)).collect();
+        let footprints: Vec<Footprint> = machine
+            .operations
+            .iter()
+            .map(|operation| machine.footprint(operation))
+            .collect();
         for (operation, footprint) in machine.operations.iter().zip(&footprints) {
             self.operation(f, "Operation", operation, Some(footprint))?;
         }
@@ -61,12 +85,21 @@ fn section(f: &mut Formatter, heading: &str, rows: Vec<Vec<String>>) -> fmt::Res
         writeln!(f, "{heading}")?;
     }
     let width = |column: usize| {
-        let cells = rows.iter().filter(|row| column + 1 < row.len()).map(|row| row[column].chars().count());
+        let cells = rows
+            .iter()
+            .filter(|row| column + 1 < row.len())
+            .map(|row| row[column].chars().count());
         cells.filter(|width| *width <= WIDEST).max().unwrap_or(0)
     };
-    let widths: Vec<usize> = (0..rows.iter().map(Vec::len).max().unwrap_or(0)).map(width).collect();
+    let widths: Vec<usize> = (0..rows.iter().map(Vec::len).max().unwrap_or(0))
+        .map(width)
+        .collect();
     for row in &rows {
-        let line = row.iter().zip(&widths).map(|(cell, &width)| format!("{cell:width$}")).join("  ");
+        let line = row
+            .iter()
+            .zip(&widths)
+            .map(|(cell, &width)| format!("{cell:width$}"))
+            .join("  ");
         writeln!(f, "  {}", line.trim_end())?;
     }
     Ok(())
@@ -74,36 +107,80 @@ fn section(f: &mut Formatter, heading: &str, rows: Vec<Vec<String>>) -> fmt::Res
 
 impl Explanation<'_> {
     fn at(&self, span: Span) -> String {
-        self.sources.locate(span).map_or(String::new(), |at| format!("line {}", at.line))
+        self.sources
+            .locate(span)
+            .map_or(String::new(), |at| format!("line {}", at.line))
     }
 
     fn roles(&self) -> Vec<Vec<String>> {
-        let Roles { state, init, operations, left_out, reasons } = self.roles;
-        let row = |role: &str, names: &dyn Display, why: &str| vec![role.into(), format!("{names} ({why})")];
-        let mut rows = vec![row("state", &state.name, reasons.state), row("initialisation", &init.name, reasons.init)];
+        let Roles {
+            state,
+            init,
+            operations,
+            left_out,
+            reasons,
+        } = self.roles;
+        let row = |role: &str, names: &dyn Display, why: &str| {
+            vec![role.into(), format!("{names} ({why})")]
+        };
+        let mut rows = vec![
+            row("state", &state.name, reasons.state),
+            row("initialisation", &init.name, reasons.init),
+        ];
         if !operations.is_empty() {
-            rows.push(row("operations", &operations.iter().map(|operation| &operation.name).join(", "), reasons.operations));
+            rows.push(row(
+                "operations",
+                &operations
+                    .iter()
+                    .map(|operation| &operation.name)
+                    .join(", "),
+                reasons.operations,
+            ));
         }
-        rows.extend(left_out.iter().map(|(part, why)| row("left out", &part.name, why)));
+        rows.extend(
+            left_out
+                .iter()
+                .map(|(part, why)| row("left out", &part.name, why)),
+        );
         rows
     }
 
     fn constants(&self) -> Vec<Vec<String>> {
         let globals = &self.machine.globals;
-        let constants = self.spec.constants.iter().zip(&globals.meanings).filter_map(|(constant, meaning)| {
-            let meaning = match meaning {
-                Meaning::Unused => return None,
-                Meaning::Defined { value, .. } => format!("= {}", print::expr(self.spec, value)),
-                Meaning::Loose(shape) => format!("loose, in {}: {}", describe::shape(self.spec, shape), self.bits(shape)),
-            };
-            Some(vec![constant.name.to_string(), meaning])
-        });
-        constants.chain(globals.axioms.iter().map(|axiom| vec!["axiom".into(), print::pred(self.spec, axiom)])).collect()
+        let constants = self
+            .spec
+            .constants
+            .iter()
+            .zip(&globals.meanings)
+            .filter_map(|(constant, meaning)| {
+                let meaning = match meaning {
+                    Meaning::Unused => return None,
+                    Meaning::Defined { value, .. } => {
+                        format!("= {}", print::expr(self.spec, value))
+                    }
+                    Meaning::Loose(shape) => format!(
+                        "loose, in {}: {}",
+                        describe::shape(self.spec, shape),
+                        self.bits(shape)
+                    ),
+                };
+                Some(vec![constant.name.to_string(), meaning])
+            });
+        constants
+            .chain(
+                globals
+                    .axioms
+                    .iter()
+                    .map(|axiom| vec!["axiom".into(), print::pred(self.spec, axiom)]),
+            )
+            .collect()
     }
 
     fn bit_count(&self, shape: &Shape) -> f64 {
         // Rounding in the logarithm must not add a bit to a power of two.
-        (shape.log2_count(&self.machine.globals.given_sizes) - 1e-9).ceil().abs()
+        (shape.log2_count(&self.machine.globals.given_sizes) - 1e-9)
+            .ceil()
+            .abs()
     }
 
     fn bits(&self, shape: &Shape) -> String {
@@ -113,15 +190,26 @@ impl Explanation<'_> {
         }
     }
 
-    fn slot(&self, Slot { variable, shape, .. }: &Slot) -> [String; 2] {
-        [format!("{}: {}", variable.name, describe::shape(self.spec, shape)), self.bits(shape)]
+    fn slot(
+        &self,
+        Slot {
+            variable, shape, ..
+        }: &Slot,
+    ) -> [String; 2] {
+        [
+            format!("{}: {}", variable.name, describe::shape(self.spec, shape)),
+            self.bits(shape),
+        ]
     }
 
     fn variables(&self) -> Vec<Vec<String>> {
         let state = &self.machine.state;
         let mut rows: Vec<Vec<String>> = state.iter().map(|slot| self.slot(slot).into()).collect();
         if state.len() > 1 && !state.iter().any(|slot| slot.shape.is_unbounded()) {
-            rows.push(vec!["in all".into(), bits(state.iter().map(|slot| self.bit_count(&slot.shape)).sum())]);
+            rows.push(vec![
+                "in all".into(),
+                bits(state.iter().map(|slot| self.bit_count(&slot.shape)).sum()),
+            ]);
         }
         rows
     }
@@ -133,14 +221,33 @@ impl Explanation<'_> {
             let claim = match &property.claim {
                 Claim::Invariant(p) => format!("always {}", show(p)),
                 Claim::Unless(p, q) => format!("{} unless {}", show(p), show(q)),
-                Claim::Temporal(_) => self.sources.slice(property.span).split_once(':').unwrap_or_default().1.trim().into(),
+                Claim::Temporal(_) => self
+                    .sources
+                    .slice(property.span)
+                    .split_once(':')
+                    .unwrap_or_default()
+                    .1
+                    .trim()
+                    .into(),
             };
             vec![property.name.clone(), claim]
         });
-        let scope = machine.scope.iter().map(|scope| vec!["Scope".into(), format!("the search leaves only states with {}", show(scope))]);
+        let scope = machine.scope.iter().map(|scope| {
+            vec![
+                "Scope".into(),
+                format!("the search leaves only states with {}", show(scope)),
+            ]
+        });
         let fairness = machine.fairness.iter().map(|(operation, strength)| {
-            let how = if *strength == Strength::Weak { "weakly" } else { "strongly" };
-            vec!["assuming".into(), format!("{} is {how} fair", machine.operations[*operation].name)]
+            let how = if *strength == Strength::Weak {
+                "weakly"
+            } else {
+                "strongly"
+            };
+            vec![
+                "assuming".into(),
+                format!("{} is {how} fair", machine.operations[*operation].name),
+            ]
         });
         properties.chain(scope).chain(fairness).collect()
     }
@@ -148,26 +255,57 @@ impl Explanation<'_> {
     fn state_names(&self, indices: &[usize]) -> String {
         match indices {
             [] => "nothing".into(),
-            _ => indices.iter().map(|index| &self.machine.state[*index].variable.name).join(", "),
+            _ => indices
+                .iter()
+                .map(|index| &self.machine.state[*index].variable.name)
+                .join(", "),
         }
     }
 
     /// The primed variables and outputs that the branch has no assignment for.
     fn implicit(&self, operation: &Operation, branch: &Branch) -> Vec<Name> {
-        let primed = self.machine.state.iter().map(|slot| slot.variable.name.primed());
-        let results = primed.chain(operation.outputs.iter().map(|slot| slot.variable.name.clone()));
+        let primed = self
+            .machine
+            .state
+            .iter()
+            .map(|slot| slot.variable.name.primed());
+        let results = primed.chain(
+            operation
+                .outputs
+                .iter()
+                .map(|slot| slot.variable.name.clone()),
+        );
         let is_given = |name: &Name| {
-            let stands_in = |name: &Name| name.starts_with("next_") && branch.hidden.iter().any(|slot| slot.variable.name == *name);
-            branch.assignments.iter().any(|assignment| assignment.target.name == *name && !assignment.value.as_var().is_some_and(stands_in))
+            let stands_in = |name: &Name| {
+                name.starts_with("next_")
+                    && branch.hidden.iter().any(|slot| slot.variable.name == *name)
+            };
+            branch.assignments.iter().any(|assignment| {
+                assignment.target.name == *name && !assignment.value.as_var().is_some_and(stands_in)
+            })
         };
         results.filter(|name| !is_given(name)).collect()
     }
 
-    fn operation(&self, f: &mut Formatter, role: &str, operation: &Operation, footprint: Option<&Footprint>) -> fmt::Result {
-        let implicit: Vec<Name> = operation.branches.iter().flat_map(|branch| self.implicit(operation, branch)).unique().collect();
+    fn operation(
+        &self,
+        f: &mut Formatter,
+        role: &str,
+        operation: &Operation,
+        footprint: Option<&Footprint>,
+    ) -> fmt::Result {
+        let implicit: Vec<Name> = operation
+            .branches
+            .iter()
+            .flat_map(|branch| self.implicit(operation, branch))
+            .unique()
+            .collect();
         let verdict = match implicit.is_empty() {
             true => "explicit".into(),
-            false => format!("not explicit: no equation gives {}", implicit.iter().join(", ")),
+            false => format!(
+                "not explicit: no equation gives {}",
+                implicit.iter().join(", ")
+            ),
         };
         let mut rows = Vec::new();
         let mut add = |label: &str, text: String| rows.push(vec![label.to_string(), text]);
@@ -175,8 +313,14 @@ impl Explanation<'_> {
             let [declaration, bits] = self.slot(slot);
             format!("{declaration} ({bits})")
         };
-        operation.inputs.iter().for_each(|slot| add("input", declared(slot)));
-        operation.outputs.iter().for_each(|slot| add("output", declared(slot)));
+        operation
+            .inputs
+            .iter()
+            .for_each(|slot| add("input", declared(slot)));
+        operation
+            .outputs
+            .iter()
+            .for_each(|slot| add("output", declared(slot)));
         if let Some(Footprint { reads, writes }) = footprint {
             add("reads", self.state_names(reads));
             add("writes", self.state_names(writes));
@@ -185,14 +329,32 @@ impl Explanation<'_> {
             if operation.branches.len() > 1 {
                 add(&format!("case {}", index + 1), String::new());
             }
-            let indent = if operation.branches.len() > 1 { "  " } else { "" };
+            let indent = if operation.branches.len() > 1 {
+                "  "
+            } else {
+                ""
+            };
             let mut part = |label: &str, lines: Vec<String>| {
                 for (line, text) in lines.into_iter().enumerate() {
-                    add(&format!("{indent}{}", if line == 0 { label } else { "" }), text);
+                    add(
+                        &format!("{indent}{}", if line == 0 { label } else { "" }),
+                        text,
+                    );
                 }
             };
-            let guards = |guards: &[Pred]| guards.iter().map(|guard| print::pred(self.spec, guard)).collect();
-            let assignments = branch.assignments.iter().map(|assignment| format!("{} := {}", assignment.target.name, print::expr(self.spec, &assignment.value)));
+            let guards = |guards: &[Pred]| {
+                guards
+                    .iter()
+                    .map(|guard| print::pred(self.spec, guard))
+                    .collect()
+            };
+            let assignments = branch.assignments.iter().map(|assignment| {
+                format!(
+                    "{} := {}",
+                    assignment.target.name,
+                    print::expr(self.spec, &assignment.value)
+                )
+            });
             part("entry guard", guards(&branch.entry));
             part("choose", branch.hidden.iter().map(declared).collect());
             part("assign", assignments.collect());
@@ -201,14 +363,32 @@ impl Explanation<'_> {
         if rows.is_empty() {
             rows.push(vec!["any state".into()]);
         }
-        section(f, &format!("\n{role} {}, {}: {verdict}", operation.name, self.at(operation.span)), rows)
+        section(
+            f,
+            &format!(
+                "\n{role} {}, {}: {verdict}",
+                operation.name,
+                self.at(operation.span)
+            ),
+            rows,
+        )
     }
 
     fn conflicts(&self, footprints: &[Footprint]) -> Vec<Vec<String>> {
-        let pairs = self.machine.operations.iter().zip(footprints).tuple_combinations();
-        let conflict = |((a, first), (b, second)): ((&Operation, &Footprint), (&Operation, &Footprint))| {
+        let pairs = self
+            .machine
+            .operations
+            .iter()
+            .zip(footprints)
+            .array_combinations();
+        let conflict = |[(a, first), (b, second)]: [(&Operation, &Footprint); 2]| {
             let shared = first.conflicts(second);
-            (!shared.is_empty()).then(|| vec![format!("{}, {}", a.name, b.name), format!("on {}", self.state_names(&shared))])
+            (!shared.is_empty()).then(|| {
+                vec![
+                    format!("{}, {}", a.name, b.name),
+                    format!("on {}", self.state_names(&shared)),
+                ]
+            })
         };
         let mut rows: Vec<Vec<String>> = pairs.filter_map(conflict).collect();
         if rows.is_empty() && footprints.len() > 1 {

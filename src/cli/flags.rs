@@ -137,7 +137,9 @@ impl Flags {
     /// Applies the command line over the document's flags, whose properties it may redefine.
     pub fn override_in(self, options: &mut Options) {
         let name = |text: &String| property_name(text).map(|(name, _)| name.to_string());
-        options.properties.retain(|old| self.property.iter().all(|new| name(new) != name(old)));
+        options
+            .properties
+            .retain(|old| self.property.iter().all(|new| name(new) != name(old)));
         self.apply_to(options);
     }
 

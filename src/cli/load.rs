@@ -51,7 +51,12 @@ pub fn load(specs: &[PathBuf], flags: Flags, console: &mut Console) -> Outcome<L
     diagnostics.sort_by_key(|diagnostic| diagnostic.span);
     console.accept(diagnostics)?;
     let (spec, expansion) = expand::expand(checked)?;
-    Ok(Loaded { document, expansion, spec, options })
+    Ok(Loaded {
+        document,
+        expansion,
+        spec,
+        options,
+    })
 }
 
 impl Input {
@@ -72,18 +77,29 @@ impl Loaded {
 
     pub fn machine_with(&mut self, roles: Roles, console: &mut Console) -> Outcome<Machine> {
         let options = self.options.clone();
-        let mut demands = Demands::new(&self.spec.schemas, &roles, &options, &mut console.warnings)?;
+        let mut demands =
+            Demands::new(&self.spec.schemas, &roles, &options, &mut console.warnings)?;
         demands.constants = self.fixed_constants(&mut console.sources)?;
         let (sources, state) = (&mut console.sources, &roles.state.signature);
         for text in &options.properties {
             let span = self.place("--property", text, sources);
-            demands.add_property(&roles, text, span, &mut |span| self.predicate(span, state, sources))?;
+            demands.add_property(&roles, text, span, &mut |span| {
+                self.predicate(span, state, sources)
+            })?;
         }
         for (name, text) in options.goal_names().iter().zip(&options.goals) {
             let span = self.place("--goal", text, sources);
-            demands.add_goal(name, text, span, &mut |span| self.predicate(span, state, sources))?;
+            demands.add_goal(name, text, span, &mut |span| {
+                self.predicate(span, state, sources)
+            })?;
         }
-        Ok(machine::build(self.spec.clone(), roles, demands, &options, &mut console.warnings)?)
+        Ok(machine::build(
+            self.spec.clone(),
+            roles,
+            demands,
+            &options,
+            &mut console.warnings,
+        )?)
     }
 
     /// Whether the document or the flags speak of a machine at all.
@@ -92,24 +108,46 @@ impl Loaded {
     }
 
     /// Reads Z text from `origin` (`-e`, say), with these variables in scope.
-    pub fn phrase(&mut self, origin: &str, text: &str, scope: &[Variable], console: &mut Console) -> Outcome<Phrase> {
+    pub fn phrase(
+        &mut self,
+        origin: &str,
+        text: &str,
+        scope: &[Variable],
+        console: &mut Console,
+    ) -> Outcome<Phrase> {
         let file = console.sources.add(origin, text);
-        Ok(self.read(console.sources.whole(file), scope, Wanted::Either, &console.sources)?)
+        Ok(self.read(
+            console.sources.whole(file),
+            scope,
+            Wanted::Either,
+            &console.sources,
+        )?)
     }
 
     /// The meanings of the constants that `phrase` depends on, and `phrase` with its bound
     /// variables confined. The bounds that this assumes come last.
-    pub fn close(&mut self, phrase: &Phrase, console: &mut Console) -> Outcome<(Globals, Phrase, Vec<Bound>)> {
+    pub fn close(
+        &mut self,
+        phrase: &Phrase,
+        console: &mut Console,
+    ) -> Outcome<(Globals, Phrase, Vec<Bound>)> {
         let fixed = self.fixed_constants(&mut console.sources)?;
         let tree = match phrase {
             Phrase::Expr(expr) => Child::Expr(expr),
             Phrase::Pred(pred) => Child::Pred(pred),
         };
         let (spec, warnings) = (self.spec.clone(), &mut console.warnings);
-        Ok(machine::close(spec, &fixed, tree, &self.options, warnings, |confiner| match phrase {
-            Phrase::Expr(expr) => Phrase::Expr(confiner.expr(expr)),
-            Phrase::Pred(pred) => Phrase::Pred(confiner.pred(pred)),
-        })?)
+        Ok(machine::close(
+            spec,
+            &fixed,
+            tree,
+            &self.options,
+            warnings,
+            |confiner| match phrase {
+                Phrase::Expr(expr) => Phrase::Expr(confiner.expr(expr)),
+                Phrase::Pred(pred) => Phrase::Pred(confiner.pred(pred)),
+            },
+        )?)
     }
 
     /// The values that `--const` gives.
@@ -118,7 +156,10 @@ impl Loaded {
         for (name, text) in self.options.constants.clone() {
             let names = self.spec.constants.iter().map(|constant| &*constant.name);
             let id = ConstantId(lookup::find("--const", "constant", &name, names)?);
-            let (span, ty) = (self.place("--const", &text, sources), self.spec.constants[id.0].ty.clone());
+            let (span, ty) = (
+                self.place("--const", &text, sources),
+                self.spec.constants[id.0].ty.clone(),
+            );
             if let Phrase::Expr(value) = self.read(span, &[], Wanted::Expr(&ty), sources)? {
                 fixed.retain(|(earlier, _)| *earlier != id);
                 fixed.push((id, value));
@@ -133,16 +174,33 @@ impl Loaded {
             let flags = sources.slice(*line);
             let from = flags.find(flag)?;
             let start = line.start + (from + flags[from..].find(text)?) as u32;
-            Some(Span { start, end: start + text.len() as u32, ..*line })
+            Some(Span {
+                start,
+                end: start + text.len() as u32,
+                ..*line
+            })
         };
-        self.document.flag_lines.iter().find_map(in_line).unwrap_or_else(|| {
-            let file = sources.add(flag, text);
-            sources.whole(file)
-        })
+        self.document
+            .flag_lines
+            .iter()
+            .find_map(in_line)
+            .unwrap_or_else(|| {
+                let file = sources.add(flag, text);
+                sources.whole(file)
+            })
     }
 
-    fn read(&mut self, span: Span, scope: &[Variable], wanted: Wanted, sources: &Sources) -> std::result::Result<Phrase, Vec<Diagnostic>> {
-        let term = self.document.parse_term(sources, span).map_err(|error| vec![error])?;
+    fn read(
+        &mut self,
+        span: Span,
+        scope: &[Variable],
+        wanted: Wanted,
+        sources: &Sources,
+    ) -> std::result::Result<Phrase, Vec<Diagnostic>> {
+        let term = self
+            .document
+            .parse_term(sources, span)
+            .map_err(|error| vec![error])?;
         self.expansion.phrase(&mut self.spec, &term, scope, wanted)
     }
 

@@ -56,20 +56,40 @@ pub fn run(args: Args, console: &mut Console) -> Outcome {
     let first = args.input.specs[0].clone();
     let machine = args.input.load(console)?.machine(console)?;
     console.warnings.extend(vacuity(&machine));
-    let dead_ends = if args.no_stutter { DeadEnds::Stop } else { DeadEnds::Stutter };
+    let dead_ends = if args.no_stutter {
+        DeadEnds::Stop
+    } else {
+        DeadEnds::Stutter
+    };
     args.output.write(&machine, dead_ends, &first, console)
 }
 
 /// A warning, if a quick search shows that the machine cannot start.
 pub fn vacuity(machine: &Machine) -> Option<Diagnostic> {
     let (span, message) = match eval::lacks_initial_state(machine)? {
-        Vacuity::NoInitialState => (machine.init.span, format!("`{}` has no initial state within the bounds", machine.init.name)),
+        Vacuity::NoInitialState => (
+            machine.init.span,
+            format!(
+                "`{}` has no initial state within the bounds",
+                machine.init.name
+            ),
+        ),
         Vacuity::ContradictoryAxioms => {
-            let span = machine.globals.axioms.last().map_or(machine.init.span, |axiom| axiom.span());
-            (span, "the axioms have no solution within the bounds, so there is no initial state".into())
+            let span = machine
+                .globals
+                .axioms
+                .last()
+                .map_or(machine.init.span, |axiom| axiom.span());
+            (
+                span,
+                "the axioms have no solution within the bounds, so there is no initial state"
+                    .into(),
+            )
         }
     };
-    Some(Diagnostic::warning("no-initial-state", span, message).hint("a model checker will prove every theorem of this model; `z2sal explain` lists the bounds"))
+    Some(Diagnostic::warning("no-initial-state", span, message).hint(
+        "a model checker will prove every theorem of this model; `z2sal explain` lists the bounds",
+    ))
 }
 
 impl Output {
@@ -82,9 +102,18 @@ impl Output {
     }
 
     fn target(&self) -> Result<Target> {
-        let Some(path) = self.file() else { return Ok(self.target.unwrap_or(Target::Sal)) };
-        let refuse = |code, why: &str, hint: String| Err(Diagnostic::error(code, Span::NONE, format!("`{}` {why}", path.display())).hint(hint));
-        let extension = path.extension().map(|extension| extension.to_string_lossy().to_lowercase());
+        let Some(path) = self.file() else {
+            return Ok(self.target.unwrap_or(Target::Sal));
+        };
+        let refuse = |code, why: &str, hint: String| {
+            Err(
+                Diagnostic::error(code, Span::NONE, format!("`{}` {why}", path.display()))
+                    .hint(hint),
+            )
+        };
+        let extension = path
+            .extension()
+            .map(|extension| extension.to_string_lossy().to_lowercase());
         let by_name = match extension.as_deref() {
             Some("sal") => Some(Target::Sal),
             Some("smv") => Some(Target::Smv),
@@ -92,15 +121,28 @@ impl Output {
         };
         let target = match (by_name, self.target) {
             (Some(named), Some(asked)) if named != asked => {
-                return refuse("output-name", "is not named for that `--target`", "leave the flag out, or change the extension".into());
+                return refuse(
+                    "output-name",
+                    "is not named for that `--target`",
+                    "leave the flag out, or change the extension".into(),
+                );
             }
             (Some(target), _) | (_, Some(target)) => target,
             (None, None) if is_device(path) => Target::Sal,
-            (None, None) => return refuse("output-name", "does not say which model to write", "end the name in .sal or .smv, or give `--target`".into()),
+            (None, None) => {
+                return refuse(
+                    "output-name",
+                    "does not say which model to write",
+                    "end the name in .sal or .smv, or give `--target`".into(),
+                );
+            }
         };
         match emit::check_context_name(&stem(path)) {
             Err(legal) if target == Target::Sal && !is_device(path) => {
-                let hint = format!("SAL names a context after its file; try `-o {}`", path.with_file_name(format!("{legal}.sal")).display());
+                let hint = format!(
+                    "SAL names a context after its file; try `-o {}`",
+                    path.with_file_name(format!("{legal}.sal")).display()
+                );
                 refuse("context-name", "cannot be the name of a SAL context", hint)
             }
             _ => Ok(target),
@@ -108,7 +150,13 @@ impl Output {
     }
 
     /// `spec` suggests a name for a model that has no file.
-    pub fn write(&self, machine: &Machine, dead_ends: DeadEnds, spec: &Path, console: &mut Console) -> Outcome {
+    pub fn write(
+        &self,
+        machine: &Machine,
+        dead_ends: DeadEnds,
+        spec: &Path,
+        console: &mut Console,
+    ) -> Outcome {
         let emit = match self.target()? {
             Target::Sal => emit::sal,
             Target::Smv => emit::smv,
@@ -124,17 +172,27 @@ impl Output {
             console.print(output.text)?;
             return Ok(Status::Success);
         };
-        let companions = output.companions.into_iter().map(|companion| (path.with_file_name(companion.file_name), companion.text));
+        let companions = output
+            .companions
+            .into_iter()
+            .map(|companion| (path.with_file_name(companion.file_name), companion.text));
         let mut files: Vec<(PathBuf, String)> = companions.collect();
         if !self.check {
-            files.iter().try_for_each(|(companion, _)| may_replace(companion, path))?;
+            files
+                .iter()
+                .try_for_each(|(companion, _)| may_replace(companion, path))?;
         }
         // The model goes last, so that it is never newer than a companion that could not be written.
         files.push((path.to_path_buf(), output.text));
         if self.check {
             return Ok(compare(&files, console));
         }
-        let inputs: Vec<PathBuf> = console.sources.paths().map(Path::to_path_buf).unique().collect();
+        let inputs: Vec<PathBuf> = console
+            .sources
+            .paths()
+            .map(Path::to_path_buf)
+            .unique()
+            .collect();
         if let Some(depfile) = &self.depfile {
             files.insert(0, (depfile.clone(), make_rule(path, &inputs)));
         }
@@ -144,7 +202,10 @@ impl Output {
 }
 
 fn stem(path: &Path) -> String {
-    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+    path.file_stem()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .into_owned()
 }
 
 fn is_device(path: &Path) -> bool {
@@ -152,11 +213,18 @@ fn is_device(path: &Path) -> bool {
 }
 
 fn may_replace(companion: &Path, model: &Path) -> Result<()> {
-    if !companion.exists() || fs::read(companion).is_ok_and(|contents| emit::is_generated(&contents)) {
+    if !companion.exists()
+        || fs::read(companion).is_ok_and(|contents| emit::is_generated(&contents))
+    {
         return Ok(());
     }
-    let message = format!("`{}` needs a companion `{}`, and the file of that name is not z2sal's", model.display(), companion.display());
-    Err(Diagnostic::error("foreign-companion", Span::NONE, message).hint("move that file, or write the model to another folder"))
+    let message = format!(
+        "`{}` needs a companion `{}`, and the file of that name is not z2sal's",
+        model.display(),
+        companion.display()
+    );
+    Err(Diagnostic::error("foreign-companion", Span::NONE, message)
+        .hint("move that file, or write the model to another folder"))
 }
 
 fn compare(files: &[(PathBuf, String)], console: &mut Console) -> Status {
@@ -167,7 +235,11 @@ fn compare(files: &[(PathBuf, String)], console: &mut Console) -> Status {
             Ok(_) => "is out of date".into(),
             Err(error) => format!("cannot be read: {error}"),
         };
-        let error = Diagnostic::error("out-of-date", Span::NONE, format!("`{}` {fault}", path.display()));
+        let error = Diagnostic::error(
+            "out-of-date",
+            Span::NONE,
+            format!("`{}` {fault}", path.display()),
+        );
         console.report(error.hint("run the same command without `--check`"));
         status = Status::Violated;
     }
@@ -176,7 +248,12 @@ fn compare(files: &[(PathBuf, String)], console: &mut Console) -> Status {
 
 /// Each input also gets a rule of its own, so that make survives its removal.
 fn make_rule(target: &Path, inputs: &[PathBuf]) -> String {
-    let escaped = |path: &Path| path.to_string_lossy().replace('$', "$$").replace(' ', "\\ ").replace('#', "\\#");
+    let escaped = |path: &Path| {
+        path.to_string_lossy()
+            .replace('$', "$$")
+            .replace(' ', "\\ ")
+            .replace('#', "\\#")
+    };
     let inputs: Vec<String> = inputs.iter().map(|input| escaped(input)).collect();
     let alone = inputs.iter().map(|input| format!("\n{input}:\n")).join("");
     format!("{}: {}\n{alone}", escaped(target), inputs.join(" "))

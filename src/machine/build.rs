@@ -31,38 +31,91 @@ impl Demands {
             match &property.claim {
                 Claim::Invariant(p) => preds.push(p),
                 Claim::Unless(p, q) => preds.extend([p, q]),
-                Claim::Temporal(formula) => preds.extend(formula.parts().into_iter().filter_map(|part| match part {
-                    Formula::Holds(Atom::State(p)) => Some(p),
-                    _ => None,
-                })),
+                Claim::Temporal(formula) => {
+                    preds.extend(formula.parts().into_iter().filter_map(|part| match part {
+                        Formula::Holds(Atom::State(p)) => Some(p),
+                        _ => None,
+                    }))
+                }
             }
         }
         preds
     }
 }
 
-pub fn build(mut spec: Spec, mut roles: Roles, demands: Demands, options: &Options, warnings: &mut Vec<Diagnostic>) -> Result<Machine> {
+pub fn build(
+    mut spec: Spec,
+    mut roles: Roles,
+    demands: Demands,
+    options: &Options,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Machine> {
     let mut bounds = Bounds::new(options);
     let mut axioms = std::mem::take(&mut spec.axioms);
-    let parts = [&mut roles.state, &mut roles.init].into_iter().chain(&mut roles.operations);
-    bounds.listed = narrow_domains(&spec, &mut bounds.options, parts.map(|part| &mut part.property).chain(&mut axioms));
+    let parts = [&mut roles.state, &mut roles.init]
+        .into_iter()
+        .chain(&mut roles.operations);
+    bounds.listed = narrow_domains(
+        &spec,
+        &mut bounds.options,
+        parts.map(|part| &mut part.property).chain(&mut axioms),
+    );
     spec.axioms = axioms;
 
-    let Roles { state, init, operations, left_out, .. } = &roles;
+    let Roles {
+        state,
+        init,
+        operations,
+        left_out,
+        ..
+    } = &roles;
     let parts = || [state, init].into_iter().chain(operations);
-    let trees: Vec<Child> = parts().map(|part| &part.property).chain(demands.preds()).map(Child::Pred).collect();
-    let types: Vec<&Type> = parts().flat_map(|part| &part.signature).map(|variable| &variable.ty).collect();
-    let mut constants = Constants::find(spec, &demands.constants, &trees, &types, &mut bounds, warnings)?;
+    let trees: Vec<Child> = parts()
+        .map(|part| &part.property)
+        .chain(demands.preds())
+        .map(Child::Pred)
+        .collect();
+    let types: Vec<&Type> = parts()
+        .flat_map(|part| &part.signature)
+        .map(|variable| &variable.ty)
+        .collect();
+    let mut constants = Constants::find(
+        spec,
+        &demands.constants,
+        &trees,
+        &types,
+        &mut bounds,
+        warnings,
+    )?;
 
     let analysis = Analysis::new(&constants.world, state);
     let mut analysed = vec![analysis.initialisation(init, warnings)];
-    analysed.extend(operations.iter().map(|operation| analysis.operation(operation, warnings)));
-    let both_states: Vec<Variable> = state.signature.iter().flat_map(|variable| [variable.clone(), primed(variable)]).collect();
-    bounds.literals.read(&constants.world, &both_states, demands.preds().into_iter().chain([&state.property]));
-    for Commands { inputs, outputs, commands } in &analysed {
+    analysed.extend(
+        operations
+            .iter()
+            .map(|operation| analysis.operation(operation, warnings)),
+    );
+    let both_states: Vec<Variable> = state
+        .signature
+        .iter()
+        .flat_map(|variable| [variable.clone(), primed(variable)])
+        .collect();
+    bounds.literals.read(
+        &constants.world,
+        &both_states,
+        demands.preds().into_iter().chain([&state.property]),
+    );
+    for Commands {
+        inputs,
+        outputs,
+        commands,
+    } in &analysed
+    {
         for command in commands {
             let scope = [&both_states[..], inputs, outputs, &command.hidden].concat();
-            bounds.literals.read(&constants.world, &scope, &command.conjuncts);
+            bounds
+                .literals
+                .read(&constants.world, &scope, &command.conjuncts);
         }
     }
     constants.settle(&mut bounds, warnings)?;
@@ -75,16 +128,35 @@ pub fn build(mut spec: Spec, mut roles: Roles, demands: Demands, options: &Optio
         facts = world.start();
     }
     let slots = bounds.settle_state(&state.signature, &constraint, &mut facts)?;
-    let mut builder = Builder { world, analysis: Analysis::new(world, state), bounds, state: &slots };
-    builder.confine(&facts, &state.name, |confiner| confiner.preds(&mut constraint))?;
+    let mut builder = Builder {
+        world,
+        analysis: Analysis::new(world, state),
+        bounds,
+        state: &slots,
+    };
+    builder.confine(&facts, &state.name, |confiner| {
+        confiner.preds(&mut constraint)
+    })?;
     let mut analysed = analysed.into_iter();
-    let first = analysed.next().expect("the initialisation was analysed first");
+    let first = analysed
+        .next()
+        .expect("the initialisation was analysed first");
     let init = builder.operation(init, first, None)?;
-    let operations = operations.iter().zip(analysed).map(|(part, commands)| builder.operation(part, commands, Some(&facts)));
+    let operations = operations
+        .iter()
+        .zip(analysed)
+        .map(|(part, commands)| builder.operation(part, commands, Some(&facts)));
     let operations = operations.collect::<Result<Vec<Operation>>>()?;
 
-    let Demands { mut scope, mut properties, fairness, .. } = demands;
-    builder.confine(&facts, "Scope", |confiner| confiner.preds(scope.as_mut_slice()))?;
+    let Demands {
+        mut scope,
+        mut properties,
+        fairness,
+        ..
+    } = demands;
+    builder.confine(&facts, "Scope", |confiner| {
+        confiner.preds(scope.as_mut_slice())
+    })?;
     for Property { name, claim, .. } in &mut properties {
         builder.confine(&facts, name, |confiner| confine_claim(claim, confiner))?;
     }
@@ -109,10 +181,11 @@ fn confine_claim(claim: &mut Claim, confiner: &mut Confiner) {
         Claim::Invariant(p) => *p = confiner.pred(p),
         Claim::Unless(p, q) => (*p, *q) = (confiner.pred(p), confiner.pred(q)),
         Claim::Temporal(formula) => {
-            let Ok(confined) = formula.try_map::<_, std::convert::Infallible>(&mut |atom| match atom {
-                Atom::State(p) => Ok(Atom::State(confiner.pred(p))),
-                Atom::Enabled(_) => Ok(atom.clone()),
-            });
+            let Ok(confined) =
+                formula.try_map::<_, std::convert::Infallible>(&mut |atom| match atom {
+                    Atom::State(p) => Ok(Atom::State(confiner.pred(p))),
+                    Atom::Enabled(_) => Ok(atom.clone()),
+                });
             *formula = confined;
         }
     }
@@ -136,7 +209,11 @@ pub fn close<Tree>(
     };
     bounds.literals.read(&constants.world, &[], [&pred]);
     constants.settle(&mut bounds, warnings)?;
-    let confined = rewrite(&mut Confiner::new(&mut bounds, &constants.world.start(), "bound"));
+    let confined = rewrite(&mut Confiner::new(
+        &mut bounds,
+        &constants.world.start(),
+        "bound",
+    ));
     Ok((constants.globals(), confined, bounds.listed))
 }
 
@@ -148,56 +225,115 @@ struct Builder<'a> {
 }
 
 impl<'a> Builder<'a> {
-    fn confine(&mut self, facts: &Facts, place: &str, rewrite: impl FnOnce(&mut Confiner)) -> Result<()> {
+    fn confine(
+        &mut self,
+        facts: &Facts,
+        place: &str,
+        rewrite: impl FnOnce(&mut Confiner),
+    ) -> Result<()> {
         let mut confiner = Confiner::new(&mut self.bounds, facts, place);
         rewrite(&mut confiner);
         confiner.finish()
     }
 
     /// `before` is what is known of the state before; the initialisation has none.
-    fn operation(&mut self, part: &Part, analysed: Commands, before: Option<&Facts<'a>>) -> Result<Operation> {
-        let Commands { inputs, outputs, mut commands } = analysed;
+    fn operation(
+        &mut self,
+        part: &Part,
+        analysed: Commands,
+        before: Option<&Facts<'a>>,
+    ) -> Result<Operation> {
+        let Commands {
+            inputs,
+            outputs,
+            mut commands,
+        } = analysed;
         let (world, name) = (self.world, &*part.name);
-        let subjects = |variables: &[Variable]| -> Vec<Subject> { variables.iter().map(|variable| Subject::new(Some(name), variable)).collect() };
+        let subjects = |variables: &[Variable]| -> Vec<Subject> {
+            variables
+                .iter()
+                .map(|variable| Subject::new(Some(name), variable))
+                .collect()
+        };
         let start = |command: &Command| {
             let nothing = world.start();
             before.unwrap_or(&nothing).afresh(&command.conjuncts)
         };
         let mut cases: Vec<Facts> = commands.iter().map(start).collect();
-        let conjuncts: Vec<Pred> = commands.iter().flat_map(|command| command.conjuncts.clone()).collect();
+        let conjuncts: Vec<Pred> = commands
+            .iter()
+            .flat_map(|command| command.conjuncts.clone())
+            .collect();
         let conjuncts: Vec<&Pred> = conjuncts.iter().collect();
         world.start();
-        let inputs = self.bounds.settle_all(world, &subjects(&inputs), &conjuncts, &mut cases)?;
+        let inputs = self
+            .bounds
+            .settle_all(world, &subjects(&inputs), &conjuncts, &mut cases)?;
 
         let mut hidden = Vec::new();
         for (command, facts) in commands.iter_mut().zip(&mut cases) {
             world.start();
-            let chosen: Vec<Variable> = command.chosen.iter().filter(|chosen| command.hidden.contains(chosen)).cloned().collect();
-            let mut slots = self.bounds.settle_all(world, &subjects(&chosen), &conjuncts, std::slice::from_mut(facts))?;
+            let chosen: Vec<Variable> = command
+                .chosen
+                .iter()
+                .filter(|chosen| command.hidden.contains(chosen))
+                .cloned()
+                .collect();
+            let mut slots = self.bounds.settle_all(
+                world,
+                &subjects(&chosen),
+                &conjuncts,
+                std::slice::from_mut(facts),
+            )?;
             for slot in self.state.iter().filter(|slot| slot.assumed) {
                 let after = primed(&slot.variable);
                 if command.chosen.contains(&after) {
                     let wider = before.and_then(|_| self.beyond_bounds(slot, command, facts));
-                    facts.confine(&after.expr(), &Extent::of(wider.as_ref().unwrap_or(&slot.shape)));
-                    slots.extend(wider.map(|shape| choose_then_assign(command, &after, shape, part)));
+                    facts.confine(
+                        &after.expr(),
+                        &Extent::of(wider.as_ref().unwrap_or(&slot.shape)),
+                    );
+                    slots.extend(
+                        wider.map(|shape| choose_then_assign(command, &after, shape, part)),
+                    );
                 }
             }
             hidden.push(slots);
         }
         world.start();
-        let outputs = self.bounds.settle_all(world, &subjects(&outputs), &conjuncts, &mut cases.clone())?;
+        let outputs =
+            self.bounds
+                .settle_all(world, &subjects(&outputs), &conjuncts, &mut cases.clone())?;
 
         let mut branches = Vec::new();
         for ((command, facts), hidden) in commands.into_iter().zip(&cases).zip(hidden) {
-            let Command { mut entry, mut assignments, mut exit, .. } = command;
+            let Command {
+                mut entry,
+                mut assignments,
+                mut exit,
+                ..
+            } = command;
             self.confine(facts, name, |confiner| {
                 confiner.preds(&mut entry);
-                assignments.iter_mut().for_each(|assignment| assignment.value = confiner.expr(&assignment.value));
+                assignments
+                    .iter_mut()
+                    .for_each(|assignment| assignment.value = confiner.expr(&assignment.value));
                 confiner.preds(&mut exit);
             })?;
-            branches.push(Branch { hidden, entry, assignments, exit });
+            branches.push(Branch {
+                hidden,
+                entry,
+                assignments,
+                exit,
+            });
         }
-        Ok(Operation { name: part.name.clone(), span: part.span, inputs, outputs, branches })
+        Ok(Operation {
+            name: part.name.clone(),
+            span: part.span,
+            inputs,
+            outputs,
+            branches,
+        })
     }
 
     /// For a result that has no assignment: a shape that reaches past the variable's own, if the
@@ -205,15 +341,25 @@ impl<'a> Builder<'a> {
     fn beyond_bounds(&self, slot: &Slot, command: &Command, facts: &Facts) -> Option<Shape> {
         let after = primed(&slot.variable);
         let extent = facts.value(&after.expr());
-        let mut own = self.analysis.own(command).filter(|conjunct| conjunct.mentions(&after.name)).peekable();
+        let mut own = self
+            .analysis
+            .own(command)
+            .filter(|conjunct| conjunct.mentions(&after.name))
+            .peekable();
         if Extent::of(&slot.shape).includes(&extent) || own.peek().is_none() {
             return None;
         }
         if let Shape::Range(low, high) = slot.shape {
             let range = extent.range();
             let (least, most) = (range.low().unwrap_or(low), range.high().unwrap_or(high));
-            let reach = Range::new(low.min(most).saturating_sub(1), high.max(least).saturating_add(1));
-            return Some(Shape::Range(range.low().or(reach.low())?, range.high().or(reach.high())?));
+            let reach = Range::new(
+                low.min(most).saturating_sub(1),
+                high.max(least).saturating_add(1),
+            );
+            return Some(Shape::Range(
+                range.low().or(reach.low())?,
+                range.high().or(reach.high())?,
+            ));
         }
         let subject = Subject::new(None, &after);
         let has_equation = own.any(|conjunct| offers(conjunct, &|name| *name == after.name));
@@ -223,11 +369,36 @@ impl<'a> Builder<'a> {
 }
 
 /// Lets a hidden variable of the shape be chosen in place of `after`, which is then assigned.
-fn choose_then_assign(command: &mut Command, after: &Variable, shape: Shape, operation: &Part) -> Slot {
-    let is_taken = |name: &Name| operation.signature.iter().chain(&command.hidden).any(|variable| variable.name == *name);
+fn choose_then_assign(
+    command: &mut Command,
+    after: &Variable,
+    shape: Shape,
+    operation: &Part,
+) -> Slot {
+    let is_taken = |name: &Name| {
+        operation
+            .signature
+            .iter()
+            .chain(&command.hidden)
+            .any(|variable| variable.name == *name)
+    };
     let variable = after.renamed(Name::new(format!("next_{}", after.name.word())));
-    let variable = if is_taken(&variable.name) { variable.renamed(variable.name.fresh(is_taken)) } else { variable };
-    command.assignments.insert(0, Assignment { target: after.clone(), value: variable.expr() });
+    let variable = if is_taken(&variable.name) {
+        variable.renamed(variable.name.fresh(is_taken))
+    } else {
+        variable
+    };
+    command.assignments.insert(
+        0,
+        Assignment {
+            target: after.clone(),
+            value: variable.expr(),
+        },
+    );
     command.hidden.push(variable.clone());
-    Slot { variable, shape, assumed: false }
+    Slot {
+        variable,
+        shape,
+        assumed: false,
+    }
 }

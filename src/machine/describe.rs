@@ -21,12 +21,19 @@ pub fn shape(spec: &Spec, whole: &Shape) -> String {
         Shape::Free(id, _) => spec.free_types[id.0].name.to_string(),
         Shape::Tuple(parts) => parts.iter().map(operand).join(" × "),
         Shape::Binding(components) => {
-            let mut components = components.iter().map(|(name, part)| format!("{name}: {}", shape(spec, part)));
+            let mut components = components
+                .iter()
+                .map(|(name, part)| format!("{name}: {}", shape(spec, part)));
             format!("[{}]", components.join("; "))
         }
         Shape::Set(element) => format!("ℙ {}", operand(element)),
         Shape::Function { from, to, total } => {
-            format!("{} {} {}", operand(from), if *total { "→" } else { "⇸" }, operand(to))
+            format!(
+                "{} {} {}",
+                operand(from),
+                if *total { "→" } else { "⇸" },
+                operand(to)
+            )
         }
         Shape::Sequence { item, max_length } => format!("seq[≤{max_length}] {}", operand(item)),
         Shape::Bag { item, max_count } => format!("bag[≤{max_count}] {}", operand(item)),

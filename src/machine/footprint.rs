@@ -18,10 +18,17 @@ impl Footprint {
     /// them in some order.
     pub fn conflicts(&self, other: &Footprint) -> Vec<usize> {
         let common = |these: &[usize], those: &[usize]| -> Vec<usize> {
-            these.iter().copied().filter(|index| those.contains(index)).collect()
+            these
+                .iter()
+                .copied()
+                .filter(|index| those.contains(index))
+                .collect()
         };
         let mut shared = common(&self.writes, &other.writes);
-        let crossed = [common(&self.writes, &other.reads), common(&other.writes, &self.reads)];
+        let crossed = [
+            common(&self.writes, &other.reads),
+            common(&other.writes, &self.reads),
+        ];
         if shared.is_empty() && crossed.iter().all(|seen| !seen.is_empty()) {
             shared = crossed.concat();
             shared.sort_unstable();
@@ -33,21 +40,39 @@ impl Footprint {
 impl Machine {
     pub fn footprint(&self, operation: &Operation) -> Footprint {
         let those = |has: fn(&Branch, &Name) -> bool| -> Vec<usize> {
-            let is_one = |index: &usize| operation.branches.iter().any(|branch| has(branch, &self.state[*index].variable.name));
+            let is_one = |index: &usize| {
+                operation
+                    .branches
+                    .iter()
+                    .any(|branch| has(branch, &self.state[*index].variable.name))
+            };
             (0..self.state.len()).filter(is_one).collect()
         };
-        Footprint { reads: those(reads), writes: those(|branch, name| !keeps(branch, name)) }
+        Footprint {
+            reads: those(reads),
+            writes: those(|branch, name| !keeps(branch, name)),
+        }
     }
 }
 
 fn keeps(branch: &Branch, name: &Name) -> bool {
-    branch.assignments.iter().any(|assignment| assignment.is_identity() && assignment.value.as_var() == Some(name))
+    branch
+        .assignments
+        .iter()
+        .any(|assignment| assignment.is_identity() && assignment.value.as_var() == Some(name))
 }
 
 fn reads(branch: &Branch, name: &Name) -> bool {
     let is_mentioned = |name: &Name| {
-        branch.entry.iter().chain(&branch.exit).any(|guard| guard.mentions(name))
-            || branch.assignments.iter().any(|assignment| !assignment.is_identity() && assignment.value.mentions(name))
+        branch
+            .entry
+            .iter()
+            .chain(&branch.exit)
+            .any(|guard| guard.mentions(name))
+            || branch
+                .assignments
+                .iter()
+                .any(|assignment| !assignment.is_identity() && assignment.value.mentions(name))
     };
     // To look at the new value of what is kept is to look at the old one.
     is_mentioned(name) || (keeps(branch, name) && is_mentioned(&name.primed()))

@@ -46,7 +46,10 @@ pub struct Stuck<'t> {
 
 impl<'t> ParseError<&'t str> for Stuck<'t> {
     fn from_error_kind(rest: &'t str, _: ErrorKind) -> Self {
-        Stuck { rest, expected: None }
+        Stuck {
+            rest,
+            expected: None,
+        }
     }
 
     fn append(_: &'t str, _: ErrorKind, inner: Self) -> Self {
@@ -56,28 +59,49 @@ impl<'t> ParseError<&'t str> for Stuck<'t> {
 
 impl<'t> ContextError<&'t str> for Stuck<'t> {
     fn add_context(rest: &'t str, expected: &'static str, inner: Self) -> Self {
-        if inner.expected.is_some() { inner } else { Stuck { rest: rest.trim_start(), expected: Some(expected) } }
+        if inner.expected.is_some() {
+            inner
+        } else {
+            Stuck {
+                rest: rest.trim_start(),
+                expected: Some(expected),
+            }
+        }
     }
 }
 
 type Parsed<'t, T> = nom::IResult<&'t str, T, Stuck<'t>>;
 
 pub fn parse(text: &str) -> Result<Statement<'_>, Stuck<'_>> {
-    let end = context("an operator, or the end of the formula", preceded(multispace0, eof));
+    let end = context(
+        "an operator, or the end of the formula",
+        preceded(multispace0, eof),
+    );
     match terminated(statement, end).parse(text) {
         Ok((_, statement)) => Ok(statement),
         Err(nom::Err::Error(stuck) | nom::Err::Failure(stuck)) => Err(stuck),
-        Err(nom::Err::Incomplete(_)) => Err(Stuck { rest: "", expected: None }),
+        Err(nom::Err::Incomplete(_)) => Err(Stuck {
+            rest: "",
+            expected: None,
+        }),
     }
 }
 
 fn word(text: &str) -> Parsed<'_, &str> {
-    preceded(multispace0, take_while1(|c: char| c.is_alphanumeric() || c == '_' || c == '\\')).parse(text)
+    preceded(
+        multispace0,
+        take_while1(|c: char| c.is_alphanumeric() || c == '_' || c == '\\'),
+    )
+    .parse(text)
 }
 
-fn keyword<'t>(spellings: &'static [&'static str]) -> impl Parser<&'t str, Output = &'t str, Error = Stuck<'t>> {
+fn keyword<'t>(
+    spellings: &'static [&'static str],
+) -> impl Parser<&'t str, Output = &'t str, Error = Stuck<'t>> {
     move |text: &'t str| {
-        let mut signs = spellings.iter().filter(|spelling| !spelling.starts_with(char::is_alphabetic));
+        let mut signs = spellings
+            .iter()
+            .filter(|spelling| !spelling.starts_with(char::is_alphabetic));
         match signs.find(|sign| text.trim_start().starts_with(**sign)) {
             Some(sign) => preceded(multispace0, tag(*sign)).parse(text),
             None => verify(word, |found: &str| spellings.contains(&found)).parse(text),
@@ -91,47 +115,91 @@ fn statement(text: &str) -> Parsed<'_, Statement<'_>> {
     let (text, p) = formula(text)?;
     match prefix {
         Some("invariant") => return Ok((text, Statement::Invariant(p))),
-        Some(_) => return Ok((text, Statement::Unless(p, Formula::Holds(Leaf::Truth(false))))),
+        Some(_) => {
+            return Ok((
+                text,
+                Statement::Unless(p, Formula::Holds(Leaf::Truth(false))),
+            ));
+        }
         None => {}
     }
-    let (text, rest) = opt((keyword(&["unless", "ensures", "leads_to", "leadsto"]), cut(formula))).parse(text)?;
-    Ok((text, match rest {
-        None => Statement::Formula(p),
-        Some(("unless", q)) => Statement::Unless(p, q),
-        Some(("ensures", q)) => Statement::Ensures(p, q),
-        Some((_, q)) => Statement::LeadsTo(p, q),
-    }))
+    let (text, rest) = opt((
+        keyword(&["unless", "ensures", "leads_to", "leadsto"]),
+        cut(formula),
+    ))
+    .parse(text)?;
+    Ok((
+        text,
+        match rest {
+            None => Statement::Formula(p),
+            Some(("unless", q)) => Statement::Unless(p, q),
+            Some(("ensures", q)) => Statement::Ensures(p, q),
+            Some((_, q)) => Statement::LeadsTo(p, q),
+        },
+    ))
 }
 
 fn deeper(text: &str, depth: usize) -> Result<usize, nom::Err<Stuck<'_>>> {
     let expected = Some("a formula that is nested less deeply");
-    (depth < DEEPEST).then_some(depth + 1).ok_or(nom::Err::Failure(Stuck { rest: text, expected }))
+    (depth < DEEPEST)
+        .then_some(depth + 1)
+        .ok_or(nom::Err::Failure(Stuck {
+            rest: text,
+            expected,
+        }))
 }
 
 fn implication(text: &str, depth: usize) -> Parsed<'_, Tree<'_>> {
     let depth = deeper(text, depth)?;
-    let conjunction = |text| chain(text, Connective::And, &["&&", "&", "∧", "and"], |text| until(text, depth));
+    let conjunction = |text| {
+        chain(text, Connective::And, &["&&", "&", "∧", "and"], |text| {
+            until(text, depth)
+        })
+    };
     let (text, p) = chain(text, Connective::Or, &["||", "|", "∨", "or"], conjunction)?;
-    let (text, q) = opt(preceded(keyword(&["=>", "->", "⇒"]), cut(|text| implication(text, depth)))).parse(text)?;
-    Ok((text, q.into_iter().fold(p, |p, q| Formula::Connect(Connective::Implies, p.into(), q.into()))))
+    let (text, q) = opt(preceded(
+        keyword(&["=>", "->", "⇒"]),
+        cut(|text| implication(text, depth)),
+    ))
+    .parse(text)?;
+    Ok((
+        text,
+        q.into_iter().fold(p, |p, q| {
+            Formula::Connect(Connective::Implies, p.into(), q.into())
+        }),
+    ))
 }
 
-fn chain<'t>(text: &'t str, connective: Connective, spellings: &'static [&'static str], operand: impl Fn(&'t str) -> Parsed<'t, Tree<'t>>) -> Parsed<'t, Tree<'t>> {
-    let (text, (first, rest)) = (&operand, many0(preceded(keyword(spellings), cut(&operand)))).parse(text)?;
-    Ok((text, rest.into_iter().fold(first, |p, q| Formula::Connect(connective, p.into(), q.into()))))
+fn chain<'t>(
+    text: &'t str,
+    connective: Connective,
+    spellings: &'static [&'static str],
+    operand: impl Fn(&'t str) -> Parsed<'t, Tree<'t>>,
+) -> Parsed<'t, Tree<'t>> {
+    let (text, (first, rest)) =
+        (&operand, many0(preceded(keyword(spellings), cut(&operand)))).parse(text)?;
+    Ok((
+        text,
+        rest.into_iter().fold(first, |p, q| {
+            Formula::Connect(connective, p.into(), q.into())
+        }),
+    ))
 }
 
 fn until(text: &str, depth: usize) -> Parsed<'_, Tree<'_>> {
     let (text, p) = prefixed(text, depth)?;
     let right = |text| until(text, deeper(text, depth)?);
     let (text, rest) = opt((keyword(&["U", "W", "AU", "EU"]), cut(right))).parse(text)?;
-    Ok((text, match rest {
-        None => p,
-        Some(("W", q)) => Formula::WeakUntil(p.into(), q.into()),
-        Some(("AU", q)) => Formula::Until(Paths::All, p.into(), q.into()),
-        Some(("EU", q)) => Formula::Until(Paths::Some, p.into(), q.into()),
-        Some((_, q)) => Formula::Until(Paths::This, p.into(), q.into()),
-    }))
+    Ok((
+        text,
+        match rest {
+            None => p,
+            Some(("W", q)) => Formula::WeakUntil(p.into(), q.into()),
+            Some(("AU", q)) => Formula::Until(Paths::All, p.into(), q.into()),
+            Some(("EU", q)) => Formula::Until(Paths::Some, p.into(), q.into()),
+            Some((_, q)) => Formula::Until(Paths::This, p.into(), q.into()),
+        },
+    ))
 }
 
 fn paths(text: &str) -> Parsed<'_, Paths> {
@@ -140,35 +208,74 @@ fn paths(text: &str) -> Parsed<'_, Paths> {
 
 /// `G`, `AF`, and runs of them such as `GF` and `AGEF`.
 fn modalities(text: &str) -> Parsed<'_, Vec<(Option<Paths>, Modality)>> {
-    let modality = alt((value(Modality::Always, char('G')), value(Modality::Eventually, char('F')), value(Modality::Next, char('X'))));
-    word.and_then(terminated(many1((opt(paths), modality)), eof)).parse(text)
+    let modality = alt((
+        value(Modality::Always, char('G')),
+        value(Modality::Eventually, char('F')),
+        value(Modality::Next, char('X')),
+    ));
+    word.and_then(terminated(many1((opt(paths), modality)), eof))
+        .parse(text)
 }
 
 fn prefixed(text: &str, depth: usize) -> Parsed<'_, Tree<'_>> {
     let operand = move |text| prefixed(text, deeper(text, depth)?);
-    let negation = preceded(keyword(&["!", "¬", "not"]), cut(operand)).map(|p| Formula::Not(p.into()));
+    let negation =
+        preceded(keyword(&["!", "¬", "not"]), cut(operand)).map(|p| Formula::Not(p.into()));
     let modal = (modalities, cut(operand)).map(|(prefixes, p)| {
-        prefixes.into_iter().rfold(p, |p, prefix: (Option<Paths>, Modality)| Formula::Prefix(prefix.0.unwrap_or(Paths::This), prefix.1, p.into()))
+        prefixes
+            .into_iter()
+            .rfold(p, |p, prefix: (Option<Paths>, Modality)| {
+                Formula::Prefix(prefix.0.unwrap_or(Paths::This), prefix.1, p.into())
+            })
     });
     let closed = |close: &'static [&'static str], what| context(what, cut(keyword(close)));
-    let group = |open, close, what| delimited(keyword(open), cut(move |text| implication(text, depth)), closed(close, what));
+    let group = |open, close, what| {
+        delimited(
+            keyword(open),
+            cut(move |text| implication(text, depth)),
+            closed(close, what),
+        )
+    };
     let branching_until = |text| {
         let (rest, quantifier) = word.and_then(terminated(paths, eof)).parse(text)?;
-        let inner = alt((group(&["["], &["]"], "`]`"), |text| until(text, deeper(text, depth)?))).parse(rest)?;
+        let inner = alt((group(&["["], &["]"], "`]`"), |text| {
+            until(text, deeper(text, depth)?)
+        }))
+        .parse(rest)?;
         match inner {
-            (rest, Formula::Until(Paths::This, p, q)) => Ok((rest, Formula::Until(quantifier, p, q))),
-            _ => Err(nom::Err::Failure(Stuck { rest, expected: Some("an until, as in `A[{p} U {q}]`") })),
+            (rest, Formula::Until(Paths::This, p, q)) => {
+                Ok((rest, Formula::Until(quantifier, p, q)))
+            }
+            _ => Err(nom::Err::Failure(Stuck {
+                rest,
+                expected: Some("an until, as in `A[{p} U {q}]`"),
+            })),
         }
     };
     let name = || cut(context("the name of an operation", word));
     let leaf = alt((
         keyword(&["true", "false"]).map(|truth| Leaf::Truth(truth == "true")),
         braced.map(Leaf::Predicate),
-        delimited((keyword(&["e"]), keyword(&["("])), name(), closed(&[")"], "`)`")).map(Leaf::Enabled),
+        delimited(
+            (keyword(&["e"]), keyword(&["("])),
+            name(),
+            closed(&[")"], "`)`"),
+        )
+        .map(Leaf::Enabled),
         delimited(keyword(&["["]), name(), closed(&["]"], "`]`")).map(Leaf::Taken),
     ));
     let expected = "`{predicate}`, `e(Operation)`, `[Operation]`, `(` or a prefix operator";
-    context(expected, alt((negation, modal, branching_until, group(&["("], &[")"], "`)`"), leaf.map(Formula::Holds)))).parse(text)
+    context(
+        expected,
+        alt((
+            negation,
+            modal,
+            branching_until,
+            group(&["("], &[")"], "`)`"),
+            leaf.map(Formula::Holds),
+        )),
+    )
+    .parse(text)
 }
 
 /// The text between a brace and its partner. Z's own `\{` and `\}` do not count.
@@ -184,5 +291,8 @@ pub fn braced(text: &str) -> Parsed<'_, &str> {
             _ => {}
         }
     }
-    Err(nom::Err::Failure(Stuck { rest: "", expected: Some("`}`") }))
+    Err(nom::Err::Failure(Stuck {
+        rest: "",
+        expected: Some("`}`"),
+    }))
 }

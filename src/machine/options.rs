@@ -36,7 +36,13 @@ pub struct Options {
 impl Options {
     /// The names of the properties that stand for the goals: each says that its goal is never met.
     pub fn goal_names(&self) -> Vec<String> {
-        let name = |number| if number == 1 { "goal".into() } else { format!("goal_{number}") };
+        let name = |number| {
+            if number == 1 {
+                "goal".into()
+            } else {
+                format!("goal_{number}")
+            }
+        };
         (1..=self.goals.len()).map(name).collect()
     }
 }

@@ -42,7 +42,10 @@ pub fn exists(variables: Vec<Variable>, body: Pred) -> Pred {
         return body;
     }
     let span = body.span();
-    let binder = Binder { variables, constraint: Pred::truth(true, span) };
+    let binder = Binder {
+        variables,
+        constraint: Pred::truth(true, span),
+    };
     Pred::new(PredKind::Quantify(Quantifier::Exists, binder, body), span)
 }
 
@@ -74,15 +77,26 @@ pub fn prime_all(variables: &[Variable], pred: &Pred) -> Pred {
 }
 
 pub fn variable_like(name: Name, value: &Expr) -> Variable {
-    Variable { name, ty: value.ty().clone(), span: value.span() }
+    Variable {
+        name,
+        ty: value.ty().clone(),
+        span: value.span(),
+    }
 }
 
 /// That `subject` was made by this constructor, in words that are never undefined.
 pub fn has_branch(subject: &Expr, id: FreeTypeId, branch: usize, payload: &Type) -> Pred {
     let span = subject.span();
-    let variable = Variable { name: Name::new("payload"), ty: payload.clone(), span };
+    let variable = Variable {
+        name: Name::new("payload"),
+        ty: payload.clone(),
+        span,
+    };
     let made = ExprKind::Construct(id, branch, Some(variable.expr()));
-    let binder = Binder { variables: vec![variable], constraint: Pred::truth(true, span) };
+    let binder = Binder {
+        variables: vec![variable],
+        constraint: Pred::truth(true, span),
+    };
     let all = ExprKind::Comprehension(binder, Expr::new(made, Type::Free(id), span));
     member(subject, &Expr::new(all, Type::set_of(Type::Free(id)), span))
 }
@@ -90,7 +104,10 @@ pub fn has_branch(subject: &Expr, id: FreeTypeId, branch: usize, payload: &Type)
 /// The expression behind any abbreviations and fixed constants.
 pub fn unfold<'a>(globals: &'a Globals, mut expr: &'a Expr) -> &'a Expr {
     while let ExprKind::Constant(id) = expr.kind()
-        && let Meaning::Defined { value, recursive: false } = &globals.meanings[id.0]
+        && let Meaning::Defined {
+            value,
+            recursive: false,
+        } = &globals.meanings[id.0]
     {
         expr = value;
     }
@@ -134,7 +151,10 @@ pub fn leaves(ty: &Type) -> Vec<&Type> {
         Type::Number | Type::Given(_) | Type::Free(_) => vec![ty],
         Type::Set(element) => leaves(element),
         Type::Tuple(parts) => parts.iter().flat_map(leaves).collect(),
-        Type::Binding(components) => components.iter().flat_map(|(_, part)| leaves(part)).collect(),
+        Type::Binding(components) => components
+            .iter()
+            .flat_map(|(_, part)| leaves(part))
+            .collect(),
     }
 }
 

@@ -33,7 +33,14 @@ pub struct Confiner<'a, 'w> {
 
 impl<'a, 'w> Confiner<'a, 'w> {
     pub fn new(bounds: &'a mut Bounds, facts: &'a Facts<'w>, place: &'a str) -> Self {
-        Confiner { bounds, facts, place, scopes: Vec::new(), unchanged: FxHashSet::default(), failure: None }
+        Confiner {
+            bounds,
+            facts,
+            place,
+            scopes: Vec::new(),
+            unchanged: FxHashSet::default(),
+            failure: None,
+        }
     }
 
     pub fn preds(&mut self, preds: &mut [Pred]) {
@@ -46,38 +53,72 @@ impl<'a, 'w> Confiner<'a, 'w> {
 
     fn facts_under(&self, variables: &[Variable], conjuncts: &[Pred]) -> Facts<'w> {
         self.facts.world.start();
-        let outer = self.scopes.iter().fold(self.facts.clone(), |facts, scope| match scope {
-            Scope::Binder(binder) => facts.solutions(binder),
-            Scope::Let(definitions) => facts.letting(definitions),
-        });
+        let outer = self
+            .scopes
+            .iter()
+            .fold(self.facts.clone(), |facts, scope| match scope {
+                Scope::Binder(binder) => facts.solutions(binder),
+                Scope::Let(definitions) => facts.letting(definitions),
+            });
         outer.under(variables).afresh(conjuncts)
     }
 
     /// Adds memberships to the binder until `conjuncts` of it have a plan. Unless `may_assume`,
     /// it adds only those that follow from what is there.
-    fn confine(&mut self, binder: &mut Binder, may_assume: bool, conjuncts: impl Fn(&Binder) -> Vec<Pred>) {
+    fn confine(
+        &mut self,
+        binder: &mut Binder,
+        may_assume: bool,
+        conjuncts: impl Fn(&Binder) -> Vec<Pred>,
+    ) {
         let world = self.facts.world;
         let mut tried: Vec<Variable> = Vec::new();
-        while let Err(Unconfined(open)) = plan::plan(&world.globals, &binder.variables, &conjuncts(binder)) {
+        while let Err(Unconfined(open)) =
+            plan::plan(&world.globals, &binder.variables, &conjuncts(binder))
+        {
             let mut facts = self.facts_under(&binder.variables, &conjuncts(binder));
-            let candidates = binder.variables.iter().filter(|bound| open.contains(bound) && !tried.contains(bound));
-            let subjects: Vec<Subject> =
-                candidates.map(|bound| Subject { listed: true, ..Subject::new(Some(self.place), bound) }).collect();
-            let certain = subjects.iter().find(|subject| self.bounds.is_bounded(&facts, subject));
-            let Some(subject) = certain.or(subjects.first().filter(|_| may_assume)) else { return };
+            let candidates = binder
+                .variables
+                .iter()
+                .filter(|bound| open.contains(bound) && !tried.contains(bound));
+            let subjects: Vec<Subject> = candidates
+                .map(|bound| Subject {
+                    listed: true,
+                    ..Subject::new(Some(self.place), bound)
+                })
+                .collect();
+            let certain = subjects
+                .iter()
+                .find(|subject| self.bounds.is_bounded(&facts, subject));
+            let Some(subject) = certain.or(subjects.first().filter(|_| may_assume)) else {
+                return;
+            };
             tried.push(subject.variable.clone());
             let listed = self.bounds.listed.len();
-            let slot = match self.bounds.settle(world, subject, std::slice::from_mut(&mut facts)) {
+            let slot = match self
+                .bounds
+                .settle(world, subject, std::slice::from_mut(&mut facts))
+            {
                 Ok(slot) => slot,
-                Err(error) => return drop(self.failure.get_or_insert(error)),
+                Err(error) => {
+                    self.failure.get_or_insert(error);
+                    return;
+                }
             };
             let added = self.bounds.listed.split_off(listed);
-            self.bounds.listed.extend(added.into_iter().filter(|bound| bound.origin != Origin::Specification));
+            self.bounds.listed.extend(
+                added
+                    .into_iter()
+                    .filter(|bound| bound.origin != Origin::Specification),
+            );
             let (span, ty) = (slot.variable.span, Type::set_of(slot.variable.ty.clone()));
             let values = match slot.shape {
-                Shape::Range(low, high) if !slot.assumed => {
-                    Expr::op(Op::Range, [low, high].map(|end| Expr::integer(end, span)), ty, span)
-                }
+                Shape::Range(low, high) if !slot.assumed => Expr::op(
+                    Op::Range,
+                    [low, high].map(|end| Expr::integer(end, span)),
+                    ty,
+                    span,
+                ),
                 shape => Expr::new(ExprKind::Within(shape), ty, span),
             };
             let constraint = [binder.constraint.clone(), member(&subject.term, &values)];
@@ -91,7 +132,11 @@ impl<'a, 'w> Confiner<'a, 'w> {
         self.confine(&mut binder, false, |binder| binder.constraint.conjuncts());
         let asked = plan::helper(&variable_like(Name::new("asked"), pattern));
         self.confine(&mut binder, true, |binder| {
-            [binder.constraint.conjuncts(), vec![equal(pattern, &asked.expr())]].concat()
+            [
+                binder.constraint.conjuncts(),
+                vec![equal(pattern, &asked.expr())],
+            ]
+            .concat()
         });
         binder
     }
@@ -104,7 +149,10 @@ impl<'a, 'w> Confiner<'a, 'w> {
     }
 
     fn definitions(&mut self, definitions: &[(Name, Expr)]) -> Vec<(Name, Expr)> {
-        definitions.iter().map(|(name, value)| (name.clone(), self.expr(value))).collect()
+        definitions
+            .iter()
+            .map(|(name, value)| (name.clone(), self.expr(value)))
+            .collect()
     }
 }
 
@@ -113,11 +161,25 @@ impl Rewriter for Confiner<'_, '_> {
         let (binder, kind) = match expr.kind() {
             ExprKind::Comprehension(binder, result) => {
                 let binder = self.confine_set(binder, result);
-                (binder.clone(), ExprKind::Comprehension(binder, result.clone()))
+                (
+                    binder.clone(),
+                    ExprKind::Comprehension(binder, result.clone()),
+                )
             }
-            ExprKind::Lambda { binder, argument, result } => {
+            ExprKind::Lambda {
+                binder,
+                argument,
+                result,
+            } => {
                 let binder = self.confine_set(binder, argument);
-                (binder.clone(), ExprKind::Lambda { binder, argument: argument.clone(), result: result.clone() })
+                (
+                    binder.clone(),
+                    ExprKind::Lambda {
+                        binder,
+                        argument: argument.clone(),
+                        result: result.clone(),
+                    },
+                )
             }
             ExprKind::Mu(binder, result) => {
                 let mut binder = binder.clone();
@@ -127,7 +189,11 @@ impl Rewriter for Confiner<'_, '_> {
             ExprKind::Let(definitions, body) => {
                 let definitions = self.definitions(definitions);
                 let body = self.within(Scope::Let(definitions.clone()), |pass| pass.expr(body));
-                return Expr::new(ExprKind::Let(definitions, body), expr.ty().clone(), expr.span());
+                return Expr::new(
+                    ExprKind::Let(definitions, body),
+                    expr.ty().clone(),
+                    expr.span(),
+                );
             }
             _ => return expr.map_children(self),
         };
@@ -142,8 +208,13 @@ impl Rewriter for Confiner<'_, '_> {
         let confined = match pred.kind() {
             PredKind::Quantify(quantifier, binder, body) => {
                 let mut binder = binder.clone();
-                self.confine(&mut binder, true, |binder| plan::premises(*quantifier, binder, body).0);
-                let confined = Pred::new(PredKind::Quantify(*quantifier, binder.clone(), body.clone()), pred.span());
+                self.confine(&mut binder, true, |binder| {
+                    plan::premises(*quantifier, binder, body).0
+                });
+                let confined = Pred::new(
+                    PredKind::Quantify(*quantifier, binder.clone(), body.clone()),
+                    pred.span(),
+                );
                 self.within(Scope::Binder(binder), |pass| confined.map_children(pass))
             }
             PredKind::Let(definitions, body) => {

@@ -4,7 +4,11 @@ use itertools::Itertools;
 
 use super::shaping::{DEFAULT_BOUND, origin};
 use crate::{
-    machine::{Bound, Globals, Options, Origin, facts::{Range, World}, lookup},
+    machine::{
+        Bound, Globals, Options, Origin,
+        facts::{Range, World},
+        lookup,
+    },
     source::{Diagnostic, Result},
     zcore::{Child, Expr, ExprKind, GivenId, Op, Pred, PredKind, Relation, Type},
 };
@@ -17,12 +21,20 @@ pub fn given_sizes(world: &World, options: &Options) -> Result<Vec<(u32, Origin)
         let allowed = spec.axioms.iter().fold(Range::POSITIVE, |allowed, axiom| {
             allowed.meet(stated_size(world, GivenId(id), axiom).unwrap_or(Range::ALL))
         });
-        let end = |end: Option<i64>| end.filter(|_| !allowed.is_empty()).and_then(|end| u32::try_from(end).ok());
-        let size = general.max(end(allowed.low()).unwrap_or(1)).min(end(allowed.high()).unwrap_or(u32::MAX));
+        let end = |end: Option<i64>| {
+            end.filter(|_| !allowed.is_empty())
+                .and_then(|end| u32::try_from(end).ok())
+        };
+        let size = general
+            .max(end(allowed.low()).unwrap_or(1))
+            .min(end(allowed.high()).unwrap_or(u32::MAX));
         match (allowed.as_point(), size == general) {
             (Some(_), _) => (size, Origin::Specification),
             (None, true) => (size, origin("--size", options.size.is_some())),
-            (None, false) => (size, Origin::Default(format!("--size {}=N", spec.givens[id].name))),
+            (None, false) => (
+                size,
+                Origin::Default(format!("--size {}=N", spec.givens[id].name)),
+            ),
         }
     };
     let mut sizes: Vec<(u32, Origin)> = (0..spec.givens.len()).map(size).collect();
@@ -36,11 +48,20 @@ pub fn given_sizes(world: &World, options: &Options) -> Result<Vec<(u32, Origin)
 /// The sizes that an axiom like `\# G = 5` or `G = \{a, b\}` allows.
 fn stated_size(world: &World, id: GivenId, axiom: &Pred) -> Option<Range> {
     let is_given = |set: &Expr| *set.kind() == ExprKind::Carrier(Type::Given(id));
-    let is_size = |number: &Expr| matches!(number.kind(), ExprKind::Op(Op::Size, of) if is_given(&of[0]));
-    let PredKind::Relate(relation, left, right) = axiom.kind() else { return None };
+    let is_size =
+        |number: &Expr| matches!(number.kind(), ExprKind::Op(Op::Size, of) if is_given(&of[0]));
+    let PredKind::Relate(relation, left, right) = axiom.kind() else {
+        return None;
+    };
     let mirrored = is_given(right) || is_size(right);
-    let (this, other) = if mirrored { (right, left) } else { (left, right) };
-    if let (Relation::Equal, true, ExprKind::Set(members)) = (relation, is_given(this), other.kind()) {
+    let (this, other) = if mirrored {
+        (right, left)
+    } else {
+        (left, right)
+    };
+    if let (Relation::Equal, true, ExprKind::Set(members)) =
+        (relation, is_given(this), other.kind())
+    {
         return Some(Range::point(members.iter().unique().count() as i64));
     }
     // As many constants as are said to differ.

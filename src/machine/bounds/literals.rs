@@ -41,7 +41,11 @@ pub enum Owner {
 
 impl Owner {
     pub fn of(variable: &Variable) -> Owner {
-        Owner::Variable(Name::new(variable.name.word()), variable.span, variable.ty.clone())
+        Owner::Variable(
+            Name::new(variable.name.word()),
+            variable.span,
+            variable.ty.clone(),
+        )
     }
 }
 
@@ -56,19 +60,35 @@ pub struct Literals {
 }
 
 pub fn width(ty: &Type) -> usize {
-    leaves(ty).into_iter().filter(|leaf| **leaf == Type::Number).count()
+    leaves(ty)
+        .into_iter()
+        .filter(|leaf| **leaf == Type::Number)
+        .count()
 }
 
 impl Literals {
-    pub fn read<'p>(&mut self, world: &World, scope: &[Variable], preds: impl IntoIterator<Item = &'p Pred>) {
-        let mut reader = Reader { classes: self, world, scope: Vec::new(), seen: FxHashSet::default() };
+    pub fn read<'p>(
+        &mut self,
+        world: &World,
+        scope: &[Variable],
+        preds: impl IntoIterator<Item = &'p Pred>,
+    ) {
+        let mut reader = Reader {
+            classes: self,
+            world,
+            scope: Vec::new(),
+            seen: FxHashSet::default(),
+        };
         reader.enter(scope);
         preds.into_iter().for_each(|pred| reader.pred(pred));
     }
 
     pub fn met_by(&self, owner: &Owner, ty: &Type) -> Vec<Met> {
         match self.owned.get(owner) {
-            Some(places) => places.iter().map(|place| self.met[self.root(*place)]).collect(),
+            Some(places) => places
+                .iter()
+                .map(|place| self.met[self.root(*place)])
+                .collect(),
             None => vec![Met::default(); width(ty)],
         }
     }
@@ -87,7 +107,11 @@ impl Literals {
     }
 
     fn literal(&mut self, value: i64) -> Places {
-        vec![self.place(Met { least: value.min(0), greatest: value.max(0), longest: 0 })]
+        vec![self.place(Met {
+            least: value.min(0),
+            greatest: value.max(0),
+            longest: 0,
+        })]
     }
 
     fn fresh(&mut self, ty: &Type) -> Places {
@@ -124,7 +148,9 @@ impl Literals {
         let mut copies = FxHashMap::default();
         let copy = |place: &usize| {
             let root = self.root(*place);
-            *copies.entry(root).or_insert_with(|| self.place(self.met[root]))
+            *copies
+                .entry(root)
+                .or_insert_with(|| self.place(self.met[root]))
         };
         places.iter().map(copy).collect()
     }
@@ -146,7 +172,11 @@ impl Reader<'_> {
     }
 
     fn lookup(&self, name: &Name) -> Option<&Places> {
-        self.scope.iter().rev().find(|(bound, _)| bound == name).map(|(_, places)| places)
+        self.scope
+            .iter()
+            .rev()
+            .find(|(bound, _)| bound == name)
+            .map(|(_, places)| places)
     }
 
     fn under<T>(&mut self, binder: &Binder, body: impl FnOnce(&mut Self) -> T) -> T {
@@ -160,7 +190,10 @@ impl Reader<'_> {
 
     fn letting<T>(&mut self, definitions: &[(Name, Expr)], body: impl FnOnce(&mut Self) -> T) -> T {
         let outer = self.scope.len();
-        let values: Vec<_> = definitions.iter().map(|(name, value)| (name.clone(), self.expr(value))).collect();
+        let values: Vec<_> = definitions
+            .iter()
+            .map(|(name, value)| (name.clone(), self.expr(value)))
+            .collect();
         self.scope.extend(values);
         let result = body(self);
         self.scope.truncate(outer);
@@ -169,7 +202,13 @@ impl Reader<'_> {
 
     fn pred(&mut self, pred: &Pred) {
         if !matches!(pred.kind(), PredKind::Relate(..)) {
-            let free = pred.free().iter().filter_map(|name| self.lookup(name)).flatten().copied().collect();
+            let free = pred
+                .free()
+                .iter()
+                .filter_map(|name| self.lookup(name))
+                .flatten()
+                .copied()
+                .collect();
             if !self.seen.insert((pred.clone(), free)) {
                 return;
             }
@@ -186,15 +225,25 @@ impl Reader<'_> {
             }
             PredKind::Disjoint(sets) => drop(self.expr(sets)),
             PredKind::Not(inner) => self.pred(inner),
-            PredKind::And(parts) | PredKind::Or(parts) => parts.iter().for_each(|part| self.pred(part)),
-            PredKind::Implies(p, q) | PredKind::Iff(p, q) => [p, q].into_iter().for_each(|part| self.pred(part)),
+            PredKind::And(parts) | PredKind::Or(parts) => {
+                parts.iter().for_each(|part| self.pred(part))
+            }
+            PredKind::Implies(p, q) | PredKind::Iff(p, q) => {
+                [p, q].into_iter().for_each(|part| self.pred(part))
+            }
             PredKind::Quantify(_, binder, body) => self.under(binder, |reader| reader.pred(body)),
-            PredKind::Let(definitions, body) => self.letting(definitions, |reader| reader.pred(body)),
+            PredKind::Let(definitions, body) => {
+                self.letting(definitions, |reader| reader.pred(body))
+            }
         }
     }
 
     /// The places of several values that stand for each other.
-    fn alike<'e>(&mut self, values: impl IntoIterator<Item = &'e Expr>, ty: Option<&Type>) -> Places {
+    fn alike<'e>(
+        &mut self,
+        values: impl IntoIterator<Item = &'e Expr>,
+        ty: Option<&Type>,
+    ) -> Places {
         let common = ty.map_or_else(Vec::new, |ty| self.classes.fresh(ty));
         for value in values {
             let places = self.expr(value);
@@ -207,14 +256,24 @@ impl Reader<'_> {
         let ty = expr.ty();
         let side = |index: usize| ty.element().and_then(|pair| pair.field(index));
         match expr.kind() {
-            ExprKind::Number(number) => self.classes.literal(number.ceil().to_integer().to_i64().unwrap_or(0)),
-            ExprKind::Var(name) => self.lookup(name).cloned().unwrap_or_else(|| self.classes.fresh(ty)),
+            ExprKind::Number(number) => self
+                .classes
+                .literal(number.ceil().to_integer().to_i64().unwrap_or(0)),
+            ExprKind::Var(name) => self
+                .lookup(name)
+                .cloned()
+                .unwrap_or_else(|| self.classes.fresh(ty)),
             ExprKind::Constant(id) => self.constant(*id, expr),
-            ExprKind::Element(..) | ExprKind::Carrier(_) | ExprKind::Within(_) | ExprKind::Construct(_, _, None) => {
-                self.classes.fresh(ty)
-            }
+            ExprKind::Element(..)
+            | ExprKind::Carrier(_)
+            | ExprKind::Within(_)
+            | ExprKind::Construct(_, _, None) => self.classes.fresh(ty),
             ExprKind::Construct(id, branch, Some(payload)) => {
-                let (stored, given) = (self.classes.places(Owner::Payload(*id, *branch), payload.ty()), self.expr(payload));
+                let (stored, given) = (
+                    self.classes
+                        .places(Owner::Payload(*id, *branch), payload.ty()),
+                    self.expr(payload),
+                );
                 self.classes.unite(&stored, &given);
                 Vec::new()
             }
@@ -222,24 +281,35 @@ impl Reader<'_> {
                 self.expr(whole);
                 self.classes.places(Owner::Payload(*id, *branch), ty)
             }
-            ExprKind::Tuple(parts) | ExprKind::Binding(parts) => parts.iter().flat_map(|part| self.expr(part)).collect(),
+            ExprKind::Tuple(parts) | ExprKind::Binding(parts) => {
+                parts.iter().flat_map(|part| self.expr(part)).collect()
+            }
             ExprKind::Field(whole, index) => {
                 let before: usize = fields(whole.ty()).take(*index).map(width).sum();
                 self.expr(whole)[before..][..width(ty)].to_vec()
             }
             ExprKind::Set(members) => self.alike(members, ty.element()),
             ExprKind::Sequence(items) => {
-                let positions = self.classes.place(Met { longest: items.len() as u32, ..Met::default() });
+                let positions = self.classes.place(Met {
+                    longest: items.len() as u32,
+                    ..Met::default()
+                });
                 [vec![positions], self.alike(items, side(1))].concat()
             }
             ExprKind::Bag(items) => [self.alike(items, side(0)), self.classes.literal(1)].concat(),
             ExprKind::Comprehension(binder, result) | ExprKind::Mu(binder, result) => {
                 self.under(binder, |reader| reader.expr(result))
             }
-            ExprKind::Lambda { binder, argument, result } => {
-                self.under(binder, |reader| [reader.expr(argument), reader.expr(result)].concat())
+            ExprKind::Lambda {
+                binder,
+                argument,
+                result,
+            } => self.under(binder, |reader| {
+                [reader.expr(argument), reader.expr(result)].concat()
+            }),
+            ExprKind::Let(definitions, body) => {
+                self.letting(definitions, |reader| reader.expr(body))
             }
-            ExprKind::Let(definitions, body) => self.letting(definitions, |reader| reader.expr(body)),
             ExprKind::If(condition, then, otherwise) => {
                 self.pred(condition);
                 self.alike([then, otherwise], Some(ty))
@@ -256,9 +326,14 @@ impl Reader<'_> {
     fn constant(&mut self, id: ConstantId, expr: &Expr) -> Places {
         let is_new = !self.classes.owned.contains_key(&Owner::Constant(id));
         let places = self.classes.places(Owner::Constant(id), expr.ty());
-        let Some(value) = self.world.definition(id) else { return places };
+        let Some(value) = self.world.definition(id) else {
+            return places;
+        };
         if is_new {
-            let defined = match (*expr.ty() == Type::Number).then(|| self.world.integer(expr)).flatten() {
+            let defined = match (*expr.ty() == Type::Number)
+                .then(|| self.world.integer(expr))
+                .flatten()
+            {
                 Some(number) => self.classes.literal(number),
                 None => self.expr(value),
             };
@@ -268,27 +343,44 @@ impl Reader<'_> {
     }
 
     fn operator(&mut self, op: Op, operands: &[Expr], whole: &Expr) -> Places {
-        if op == Op::Negate && let Some(value) = operands[0].as_integer() {
+        if op == Op::Negate
+            && let Some(value) = operands[0].as_integer()
+        {
             return self.classes.literal(value.saturating_neg());
         }
         let parts: Vec<Places> = operands.iter().map(|operand| self.expr(operand)).collect();
         let result = self.classes.fresh(whole.ty());
         // The places of an operand that is a relation: those of its keys, and of its values.
         let sides = |index: usize| {
-            let key = operands[index].ty().element().and_then(|pair| pair.field(0));
+            let key = operands[index]
+                .ty()
+                .element()
+                .and_then(|pair| pair.field(0));
             parts[index].split_at(key.map_or(0, width))
         };
         let classes = &mut *self.classes;
         let made: Places = match op {
-            Op::Product | Op::Arrow(_) | Op::Identity => parts.iter().cycle().take(parts.len().max(2)).flatten().copied().collect(),
-            Op::Sequences | Op::NonEmptySequences | Op::InjectiveSequences => [&result[..1], &parts[0]].concat(),
+            Op::Product | Op::Arrow(_) | Op::Identity => parts
+                .iter()
+                .cycle()
+                .take(parts.len().max(2))
+                .flatten()
+                .copied()
+                .collect(),
+            Op::Sequences | Op::NonEmptySequences | Op::InjectiveSequences => {
+                [&result[..1], &parts[0]].concat()
+            }
             Op::Size => {
                 let element = operands[0].ty().element();
                 let most = element.map_or(0.0, |element| self.world.count(&Extent::Any, element));
                 let is_indexed = element.and_then(|pair| pair.field(0)) == Some(&Type::Number);
                 match is_indexed {
                     true => parts[0].clone(),
-                    false => classes.literal(if most <= LARGEST_COUNT_MET { most as i64 } else { 0 }),
+                    false => classes.literal(if most <= LARGEST_COUNT_MET {
+                        most as i64
+                    } else {
+                        0
+                    }),
                 }
             }
             Op::Dom => sides(0).0.to_vec(),

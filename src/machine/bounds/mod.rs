@@ -50,7 +50,9 @@ pub struct Subject {
 impl Subject {
     pub fn new(operation: Option<&str>, variable: &Variable) -> Subject {
         Subject {
-            title: operation.map_or(variable.name.to_string(), |op| format!("{op}.{}", variable.name)),
+            title: operation.map_or(variable.name.to_string(), |op| {
+                format!("{op}.{}", variable.name)
+            }),
             term: variable.expr(),
             owner: Owner::of(variable),
             variable: variable.clone(),
@@ -61,16 +63,34 @@ impl Subject {
 
 impl Bounds {
     pub fn new(options: &Options) -> Bounds {
-        Bounds { options: options.clone(), literals: Literals::default(), listed: Vec::new(), subjects: Vec::new() }
+        Bounds {
+            options: options.clone(),
+            literals: Literals::default(),
+            listed: Vec::new(),
+            subjects: Vec::new(),
+        }
     }
 
     /// The shape of an extent, and what had to be assumed for it.
-    pub fn shape(&self, world: &World, subject: &Subject, extent: &Extent) -> std::result::Result<(Shape, Vec<Assumption>), Fault> {
+    pub fn shape(
+        &self,
+        world: &World,
+        subject: &Subject,
+        extent: &Extent,
+    ) -> std::result::Result<(Shape, Vec<Assumption>), Fault> {
         let ty = &subject.variable.ty;
         let met = self.literals.met_by(&subject.owner, ty);
         let depth = self.options.depth.unwrap_or(DEFAULT_BOUND);
         let mut shaper = Shaper::new(world, &self.options, &self.literals);
-        let shape = shaper.shape(extent, ty, Position { met: &met, listed: subject.listed, depth })?;
+        let shape = shaper.shape(
+            extent,
+            ty,
+            Position {
+                met: &met,
+                listed: subject.listed,
+                depth,
+            },
+        )?;
         Ok((shape, shaper.assumptions))
     }
 
@@ -81,21 +101,36 @@ impl Bounds {
     }
 
     /// Gives the subject a shape that serves in each case, and confines it to that there.
-    pub fn settle(&mut self, world: &World, subject: &Subject, cases: &mut [Facts]) -> Result<Slot> {
+    pub fn settle(
+        &mut self,
+        world: &World,
+        subject: &Subject,
+        cases: &mut [Facts],
+    ) -> Result<Slot> {
         let Subject { variable, term, .. } = subject;
         let refuse = |fault: Fault| fault.report(world, &variable.name, variable.span);
-        let hull = |extents: &[Extent]| extents.iter().fold(Extent::Never, |all, one| all.join(one));
+        let hull =
+            |extents: &[Extent]| extents.iter().fold(Extent::Never, |all, one| all.join(one));
         let mut extents: Vec<Extent> = cases.iter().map(|facts| facts.value(term)).collect();
         let mut assumptions: Vec<Assumption> = Vec::new();
         if let Some(interval) = self.flag_for(subject) {
             let allowed = hull(&extents);
             let (limit, extent) = narrowing(&allowed, &variable.ty, interval).ok_or_else(|| {
-                let message = format!("`--bound` cannot narrow `{}`, which holds no integer", variable.name);
-                Diagnostic::error("bad-bound", variable.span, message).hint("the size of a given set is set by `--size SET=N`")
+                let message = format!(
+                    "`--bound` cannot narrow `{}`, which holds no integer",
+                    variable.name
+                );
+                Diagnostic::error("bad-bound", variable.span, message)
+                    .hint("the size of a given set is set by `--size SET=N`")
             })?;
-            extents.iter_mut().for_each(|extent| *extent = extent.meet(&limit));
+            extents
+                .iter_mut()
+                .for_each(|extent| *extent = extent.meet(&limit));
             if hull(&extents) == Extent::Never && allowed != Extent::Never {
-                let message = format!("`--bound` leaves `{}` no value: the specification allows none with {extent}", variable.name);
+                let message = format!(
+                    "`--bound` leaves `{}` no value: the specification allows none with {extent}",
+                    variable.name
+                );
                 return Err(Diagnostic::error("bad-bound", variable.span, message));
             }
             if !limit.includes(&allowed) {
@@ -108,7 +143,9 @@ impl Bounds {
         if !open.is_empty() && extents.len() > 1 {
             whole = Extent::Never;
             for extent in extents.iter().filter(|extent| **extent != Extent::Never) {
-                whole = whole.join(&Extent::of(&self.shape(world, subject, extent).map_err(refuse)?.0));
+                whole = whole.join(&Extent::of(
+                    &self.shape(world, subject, extent).map_err(refuse)?.0,
+                ));
             }
             shape = self.shape(world, subject, &whole).map_err(refuse)?.0;
         }
@@ -118,28 +155,53 @@ impl Bounds {
         }
         let assumed = !assumptions.is_empty();
         if assumed {
-            cases.iter_mut().for_each(|facts| facts.confine(term, &Extent::of(&shape)));
+            cases
+                .iter_mut()
+                .for_each(|facts| facts.confine(term, &Extent::of(&shape)));
         } else if has_numbers(&shape) {
             assumptions.push((describe(world, &shape), Origin::Specification));
         }
         for (extent, origin) in assumptions {
-            self.list(Bound { subject: subject.title.clone(), extent, origin, span: variable.span });
+            self.list(Bound {
+                subject: subject.title.clone(),
+                extent,
+                origin,
+                span: variable.span,
+            });
         }
-        Ok(Slot { variable: variable.clone(), shape, assumed })
+        Ok(Slot {
+            variable: variable.clone(),
+            shape,
+            assumed,
+        })
     }
 
     pub fn list(&mut self, bound: Bound) {
-        if !self.listed.iter().any(|old| old.subject == bound.subject && old.extent == bound.extent) {
+        if !self
+            .listed
+            .iter()
+            .any(|old| old.subject == bound.subject && old.extent == bound.extent)
+        {
             self.listed.push(bound);
         }
     }
 
     /// Shapes for several subjects. One that an equation defines waits for those that define it.
-    pub fn settle_all(&mut self, world: &World, subjects: &[Subject], conjuncts: &[&Pred], cases: &mut [Facts]) -> Result<Vec<Slot>> {
+    pub fn settle_all(
+        &mut self,
+        world: &World,
+        subjects: &[Subject],
+        conjuncts: &[&Pred],
+        cases: &mut [Facts],
+    ) -> Result<Vec<Slot>> {
         let mut order: Vec<usize> = (0..subjects.len()).collect();
         order.sort_by_cached_key(|&index| {
             let subject = &subjects[index];
-            (!self.has_flag(subject), is_derived(&subject.term, conjuncts), subject.variable.ty == Type::Number)
+            (
+                !self.has_flag(subject),
+                is_derived(&subject.term, conjuncts),
+                subject.variable.ty == Type::Number,
+            )
         });
         let mut slots = Vec::new();
         for index in order {
@@ -150,9 +212,17 @@ impl Bounds {
     }
 
     /// Shapes for the state. A value that only an assumed bound limits can be cut off too.
-    pub fn settle_state(&mut self, variables: &[Variable], constraint: &[Pred], facts: &mut Facts) -> Result<Vec<Slot>> {
+    pub fn settle_state(
+        &mut self,
+        variables: &[Variable],
+        constraint: &[Pred],
+        facts: &mut Facts,
+    ) -> Result<Vec<Slot>> {
         let (world, certain) = (facts.world, facts.clone());
-        let subjects: Vec<Subject> = variables.iter().map(|variable| Subject::new(None, variable)).collect();
+        let subjects: Vec<Subject> = variables
+            .iter()
+            .map(|variable| Subject::new(None, variable))
+            .collect();
         // `--int` is for every integer that the specification leaves open, whatever it depends on.
         if self.options.integers.is_some() {
             let apart = |subject| self.settle(world, subject, &mut [certain.clone()]);
@@ -163,11 +233,19 @@ impl Bounds {
             return Ok(slots);
         }
         let conjuncts: Vec<&Pred> = constraint.iter().collect();
-        let mut slots = self.settle_all(world, &subjects, &conjuncts, std::slice::from_mut(facts))?;
-        for (slot, subject) in slots.iter_mut().zip(&subjects).filter(|(slot, _)| !slot.assumed) {
+        let mut slots =
+            self.settle_all(world, &subjects, &conjuncts, std::slice::from_mut(facts))?;
+        for (slot, subject) in slots
+            .iter_mut()
+            .zip(&subjects)
+            .filter(|(slot, _)| !slot.assumed)
+        {
             let alone = self.shape(world, subject, &certain.value(&subject.term));
             slot.assumed = alone != Ok((slot.shape.clone(), Vec::new()));
-            let derived = self.listed.iter_mut().filter(|bound| slot.assumed && bound.subject == subject.title);
+            let derived = self
+                .listed
+                .iter_mut()
+                .filter(|bound| slot.assumed && bound.subject == subject.title);
             derived.for_each(|bound| bound.origin = Origin::Default("--bound".into()));
         }
         Ok(slots)
@@ -176,7 +254,9 @@ impl Bounds {
     fn flag(&self, subject: &Subject) -> Option<Interval> {
         let mut flags = self.options.variable_bounds.iter().rev();
         let names = [subject.title.as_str(), &subject.variable.name];
-        flags.find(|(name, _)| names.contains(&canonical(name).as_str())).map(|(_, interval)| *interval)
+        flags
+            .find(|(name, _)| names.contains(&canonical(name).as_str()))
+            .map(|(_, interval)| *interval)
     }
 
     fn has_flag(&self, subject: &Subject) -> bool {
@@ -184,7 +264,8 @@ impl Bounds {
     }
 
     fn flag_for(&mut self, subject: &Subject) -> Option<Interval> {
-        self.subjects.extend([subject.title.clone(), subject.variable.name.to_string()]);
+        self.subjects
+            .extend([subject.title.clone(), subject.variable.name.to_string()]);
         self.flag(subject)
     }
 
@@ -192,7 +273,12 @@ impl Bounds {
     pub fn check_flags(&self) -> Result<()> {
         let names: Vec<&str> = self.subjects.iter().map(String::as_str).collect();
         for (name, _) in &self.options.variable_bounds {
-            lookup::find("--bound", "variable with a bound", name, names.iter().copied())?;
+            lookup::find(
+                "--bound",
+                "variable with a bound",
+                name,
+                names.iter().copied(),
+            )?;
         }
         Ok(())
     }
@@ -201,8 +287,12 @@ impl Bounds {
 /// Whether an equation gives the term, or limits it, in terms of other things.
 fn is_derived(term: &Expr, conjuncts: &[&Pred]) -> bool {
     conjuncts.iter().any(|conjunct| match conjunct.kind() {
-        PredKind::Relate(Relation::Equal, left, right) => left == term || (right == term && left.as_var().is_none()),
-        PredKind::Relate(Relation::Subset | Relation::Member, left, right) => left == term && !right.free().is_empty(),
+        PredKind::Relate(Relation::Equal, left, right) => {
+            left == term || (right == term && left.as_var().is_none())
+        }
+        PredKind::Relate(Relation::Subset | Relation::Member, left, right) => {
+            left == term && !right.free().is_empty()
+        }
         _ => false,
     })
 }
@@ -210,7 +300,9 @@ fn is_derived(term: &Expr, conjuncts: &[&Pred]) -> bool {
 /// What `--bound` asks of a variable with this extent, and how to say so.
 fn narrowing(extent: &Extent, ty: &Type, interval: Interval) -> Option<(Extent, String)> {
     let range = Range::new(interval.low, interval.high);
-    let pair = ty.element().filter(|element| matches!(element, Type::Tuple(pair) if pair.len() == 2));
+    let pair = ty
+        .element()
+        .filter(|element| matches!(element, Type::Tuple(pair) if pair.len() == 2));
     let sets = extent.sets();
     if pair.is_some() && sets.sequence {
         let lengths = Sets::of(Extent::Any).sized(range.or_fewer()).extent();
@@ -218,7 +310,9 @@ fn narrowing(extent: &Extent, ty: &Type, interval: Interval) -> Option<(Extent, 
     }
     let has_numbers = |ty: &Type| leaves(ty).contains(&&Type::Number);
     let limit = match pair.and_then(|pair| pair.field(1)) {
-        Some(value) if sets.functional && has_numbers(value) => Sets::pairs(Extent::Any, every_number(value, range)).extent(),
+        Some(value) if sets.functional && has_numbers(value) => {
+            Sets::pairs(Extent::Any, every_number(value, range)).extent()
+        }
         _ => every_number(ty, range),
     };
     has_numbers(ty).then(|| (limit, interval.to_string()))
@@ -229,7 +323,9 @@ fn every_number(ty: &Type, range: Range) -> Extent {
         Type::Number => Extent::number(range),
         Type::Given(_) | Type::Free(_) => Extent::Any,
         Type::Set(element) => Sets::of(every_number(element, range)).extent(),
-        Type::Tuple(_) | Type::Binding(_) => Extent::tuple(fields(ty).map(|field| every_number(field, range))),
+        Type::Tuple(_) | Type::Binding(_) => {
+            Extent::tuple(fields(ty).map(|field| every_number(field, range)))
+        }
     }
 }
 

@@ -54,21 +54,37 @@ pub struct Position<'m> {
 
 impl<'m> Position<'m> {
     fn after(self, ty: &Type) -> Self {
-        Position { met: &self.met[width(ty)..], ..self }
+        Position {
+            met: &self.met[width(ty)..],
+            ..self
+        }
     }
 
     fn listed(self) -> Self {
-        Position { listed: true, ..self }
+        Position {
+            listed: true,
+            ..self
+        }
     }
 }
 
 pub fn origin(flag: &str, is_given: bool) -> Origin {
-    if is_given { Origin::Flag(flag.into()) } else { Origin::Default(flag.into()) }
+    if is_given {
+        Origin::Flag(flag.into())
+    } else {
+        Origin::Default(flag.into())
+    }
 }
 
 impl<'a> Shaper<'a> {
     pub fn new(world: &'a World, options: &'a Options, literals: &'a Literals) -> Self {
-        Shaper { world, options, literals, assumptions: Vec::new(), parts: 0 }
+        Shaper {
+            world,
+            options,
+            literals,
+            assumptions: Vec::new(),
+            parts: 0,
+        }
     }
 
     fn assume(&mut self, extent: String, flag: &str, is_given: bool) {
@@ -91,13 +107,20 @@ impl<'a> Shaper<'a> {
             Type::Tuple(_) => Ok(Shape::Tuple(self.fields(extent, ty, at)?.into())),
             Type::Binding(components) => {
                 let names = components.iter().map(|(name, _)| name.clone());
-                Ok(Shape::Binding(names.zip(self.fields(extent, ty, at)?).collect()))
+                Ok(Shape::Binding(
+                    names.zip(self.fields(extent, ty, at)?).collect(),
+                ))
             }
             Type::Set(element) => self.set(self.world.tighten(extent.sets(), element), element, at),
         }
     }
 
-    fn fields(&mut self, extent: &Extent, ty: &Type, mut at: Position) -> Result<Vec<Shape>, Fault> {
+    fn fields(
+        &mut self,
+        extent: &Extent,
+        ty: &Type,
+        mut at: Position,
+    ) -> Result<Vec<Shape>, Fault> {
         let mut shapes = Vec::new();
         for (index, field) in fields(ty).enumerate() {
             shapes.push(self.shape(&extent.field(index), field, at)?);
@@ -108,25 +131,42 @@ impl<'a> Shaper<'a> {
 
     fn number(&mut self, range: Range, at: Position) -> Result<Shape, Fault> {
         if !self.world.is_whole(range) {
-            return if at.listed { Err(Fault::ListsReals) } else { Ok(Shape::Reals) };
+            return if at.listed {
+                Err(Fault::ListsReals)
+            } else {
+                Ok(Shape::Reals)
+            };
         }
         if let (Some(low), Some(high)) = (range.low(), range.high()) {
             return Ok(Shape::Range(low, high));
         }
         if self.options.unbounded {
-            return if at.listed { Err(Fault::ListsIntegers) } else { Ok(Shape::Integers) };
+            return if at.listed {
+                Err(Fault::ListsIntegers)
+            } else {
+                Ok(Shape::Integers)
+            };
         }
-        let Met { least, greatest, .. } = at.met[0];
+        let Met {
+            least, greatest, ..
+        } = at.met[0];
         let (low, high) = match self.options.integers {
             Some(given) => (given.low, given.high),
-            None => (least.saturating_sub(1), greatest.saturating_add(1).max(DEFAULT_BOUND.into())),
+            None => (
+                least.saturating_sub(1),
+                greatest.saturating_add(1).max(DEFAULT_BOUND.into()),
+            ),
         };
         let (low, high) = match (range.low(), range.high()) {
             (Some(low), _) => (low, high.max(low)),
             (_, Some(high)) => (low.min(high), high),
             _ => (low, high),
         };
-        self.assume(format!("{low}..{high}"), "--int", self.options.integers.is_some());
+        self.assume(
+            format!("{low}..{high}"),
+            "--int",
+            self.options.integers.is_some(),
+        );
         Ok(Shape::Range(low, high))
     }
 
@@ -135,11 +175,17 @@ impl<'a> Shaper<'a> {
         let (key, value) = match element {
             _ if sets.infinite => return Err(Fault::Infinite),
             Type::Tuple(pair) if pair.len() == 2 && sets.functional => (&pair[0], &pair[1]),
-            _ => return Ok(Shape::Set(Arc::new(self.shape(&sets.element, element, at.listed())?))),
+            _ => {
+                return Ok(Shape::Set(Arc::new(self.shape(
+                    &sets.element,
+                    element,
+                    at.listed(),
+                )?)));
+            }
         };
         if self.world.count(&sets.total_on, key).is_infinite() {
- return Err(Fault::Infinite);
-}
+            return Err(Fault::Infinite);
+        }
         if sets.sequence && *key == Type::Number {
             let max_length = sets.size.high().map(count).unwrap_or_else(|| {
                 let given = self.options.sequence_length;
@@ -156,24 +202,39 @@ impl<'a> Shaper<'a> {
             let max_count = sets.values().range().high().map(count).unwrap_or_else(|| {
                 let given = self.options.bag_count;
                 let most = given.unwrap_or(DEFAULT_BOUND);
-                self.assume(format!("at most {most} of each item"), "--bag", given.is_some());
+                self.assume(
+                    format!("at most {most} of each item"),
+                    "--bag",
+                    given.is_some(),
+                );
                 most
             });
-            return Ok(Shape::Bag { item: from, max_count });
+            return Ok(Shape::Bag {
+                item: from,
+                max_count,
+            });
         }
         let total = sets.total_on.includes(&Extent::of(&from)) && self.is_tight(&from);
-        Ok(Shape::Function { from, to: Arc::new(self.shape(&sets.values(), value, at.after(key))?), total })
+        Ok(Shape::Function {
+            from,
+            to: Arc::new(self.shape(&sets.values(), value, at.after(key))?),
+            total,
+        })
     }
 
     /// Whether no payload in the shape can be outside its constructor's domain.
     fn is_tight(&self, shape: &Shape) -> bool {
         match shape {
             Shape::Range(..) | Shape::Integers | Shape::Reals | Shape::Given(_) => true,
-            Shape::Free(_, branches) => !branches.iter().any(|branch| matches!(branch, BranchShape::Payload(_))),
+            Shape::Free(_, branches) => !branches
+                .iter()
+                .any(|branch| matches!(branch, BranchShape::Payload(_))),
             Shape::Tuple(parts) => parts.iter().all(|part| self.is_tight(part)),
             Shape::Binding(components) => components.iter().all(|(_, part)| self.is_tight(part)),
             Shape::Function { from, to, .. } => self.is_tight(from) && self.is_tight(to),
-            Shape::Set(item) | Shape::Sequence { item, .. } | Shape::Bag { item, .. } => self.is_tight(item),
+            Shape::Set(item) | Shape::Sequence { item, .. } | Shape::Bag { item, .. } => {
+                self.is_tight(item)
+            }
         }
     }
 
@@ -184,24 +245,39 @@ impl<'a> Shaper<'a> {
         let extent = if is_finite { &Extent::Any } else { extent };
         let mut branches = Vec::new();
         for (index, branch) in world.spec().free_types[id.0].branches.iter().enumerate() {
-            let Some(ty) = branch.payload.as_ref().and_then(|domain| domain.ty().element()) else {
+            let Some(ty) = branch
+                .payload
+                .as_ref()
+                .and_then(|domain| domain.ty().element())
+            else {
                 branches.push(BranchShape::Constant);
                 continue;
             };
             let payload = extent.field(index).meet(&world.payload(id, index));
             let is_recursive = world.leads_to(ty, id);
-            let is_too_deep = is_recursive && at.depth == 0 && world.count(&payload, ty).is_infinite();
+            let is_too_deep =
+                is_recursive && at.depth == 0 && world.count(&payload, ty).is_infinite();
             if is_too_deep {
                 let depth = self.options.depth.unwrap_or(DEFAULT_BOUND);
-                self.assume(format!("depth at most {depth}"), "--depth", self.options.depth.is_some());
+                self.assume(
+                    format!("depth at most {depth}"),
+                    "--depth",
+                    self.options.depth.is_some(),
+                );
             }
             // Where there is no value at all, any shape will do, but there must be one.
-            if is_too_deep || (payload == Extent::Never && (is_recursive || *extent != Extent::Never)) {
+            if is_too_deep
+                || (payload == Extent::Never && (is_recursive || *extent != Extent::Never))
+            {
                 branches.push(BranchShape::Absent);
                 continue;
             }
             let met = self.literals.met_by(&Owner::Payload(id, index), ty);
-            let inside = Position { met: &met, listed: at.listed, depth: at.depth.saturating_sub(is_recursive.into()) };
+            let inside = Position {
+                met: &met,
+                listed: at.listed,
+                depth: at.depth.saturating_sub(is_recursive.into()),
+            };
             branches.push(match self.shape(&payload, ty, inside) {
                 Ok(shape) => BranchShape::Payload(shape),
                 Err(Fault::NoValue(_)) => BranchShape::Absent,
@@ -218,11 +294,14 @@ impl<'a> Shaper<'a> {
 impl Fault {
     pub fn report(self, world: &World, name: &str, span: Span) -> Diagnostic {
         let word = name.trim_end_matches('\'');
-        let refuse = |code, message: String, hint: String| Diagnostic::error(code, span, message).hint(hint);
+        let refuse =
+            |code, message: String, hint: String| Diagnostic::error(code, span, message).hint(hint);
         match self {
             Fault::Infinite => refuse(
                 "infinite-value",
-                format!("`{name}` cannot be stored: it is an infinite set, or a total function on one"),
+                format!(
+                    "`{name}` cannot be stored: it is an infinite set, or a total function on one"
+                ),
                 format!(
                     "give it a finite domain, or make it partial with \\pfun; for a function on \
                      integers, `--bound {word}=1..3` keeps only that part of its domain"
@@ -237,14 +316,26 @@ impl Fault {
             ),
             Fault::ListsIntegers => refuse(
                 "unbounded-index",
-                format!("`{name}` would need the integers to be listed, and `--unbounded` leaves them infinite"),
+                format!(
+                    "`{name}` would need the integers to be listed, and `--unbounded` leaves them infinite"
+                ),
                 format!("bound it in the specification or with `--bound {word}=LO..HI`"),
             ),
             Fault::NoValue(id) => {
                 let free_type = &world.spec().free_types[id.0];
                 let message = format!("`{name}` has no value within the bounds");
-                refuse("no-value", message, "add a branch that is not recursive, or raise `--depth`".into())
-                    .note(free_type.span, format!("each branch of `{}` leads back to it, or is empty", free_type.name))
+                refuse(
+                    "no-value",
+                    message,
+                    "add a branch that is not recursive, or raise `--depth`".into(),
+                )
+                .note(
+                    free_type.span,
+                    format!(
+                        "each branch of `{}` leads back to it, or is empty",
+                        free_type.name
+                    ),
+                )
             }
             Fault::TooDeep => refuse(
                 "too-large",

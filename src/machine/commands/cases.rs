@@ -28,11 +28,17 @@ pub struct Case {
 pub fn offers(pred: &Pred, is_wanted: &dyn Fn(&Name) -> bool) -> bool {
     pred.free().iter().any(is_wanted)
         && match pred.kind() {
-            PredKind::Relate(Relation::Equal, a, b) => !isolate(a, b, is_wanted).is_empty() || !isolate(b, a, is_wanted).is_empty(),
-            PredKind::And(parts) | PredKind::Or(parts) => parts.iter().any(|part| offers(part, is_wanted)),
+            PredKind::Relate(Relation::Equal, a, b) => {
+                !isolate(a, b, is_wanted).is_empty() || !isolate(b, a, is_wanted).is_empty()
+            }
+            PredKind::And(parts) | PredKind::Or(parts) => {
+                parts.iter().any(|part| offers(part, is_wanted))
+            }
             PredKind::Implies(_, then) => offers(then, is_wanted),
             PredKind::Quantify(Quantifier::Exists | Quantifier::ExistsOne, binder, body) => {
-                [&binder.constraint, body].into_iter().any(|part| offers(part, is_wanted))
+                [&binder.constraint, body]
+                    .into_iter()
+                    .any(|part| offers(part, is_wanted))
             }
             PredKind::Let(_, body) => offers(body, is_wanted),
             _ => false,
@@ -47,7 +53,11 @@ impl Case {
         match pred.kind() {
             PredKind::Truth(true) => {}
             PredKind::And(parts) => parts.iter().for_each(|part| self.add(part)),
-            PredKind::Quantify(quantifier @ (Quantifier::Exists | Quantifier::ExistsOne), binder, body) if is_worth_lifting() => {
+            PredKind::Quantify(
+                quantifier @ (Quantifier::Exists | Quantifier::ExistsOne),
+                binder,
+                body,
+            ) if is_worth_lifting() => {
                 let mut renaming = renaming(&binder.variables, &self.hide(&binder.variables));
                 self.add(&renaming.pred(&binder.constraint));
                 self.add(&renaming.pred(body));
@@ -56,7 +66,10 @@ impl Case {
                 }
             }
             PredKind::Let(definitions, body) if is_worth_lifting() => {
-                let bound: Vec<Variable> = definitions.iter().map(|(name, value)| variable_like(name.clone(), value)).collect();
+                let bound: Vec<Variable> = definitions
+                    .iter()
+                    .map(|(name, value)| variable_like(name.clone(), value))
+                    .collect();
                 let hidden = self.hide(&bound);
                 for (variable, (_, value)) in hidden.iter().zip(definitions) {
                     self.conjuncts.push(equal(&variable.expr(), value));
@@ -64,14 +77,21 @@ impl Case {
                 self.add(&renaming(&bound, &hidden).pred(body));
             }
             PredKind::Relate(Relation::Equal, left, right) => match (left.kind(), right.kind()) {
-                (ExprKind::Tuple(a), ExprKind::Tuple(b)) | (ExprKind::Binding(a), ExprKind::Binding(b)) => {
+                (ExprKind::Tuple(a), ExprKind::Tuple(b))
+                | (ExprKind::Binding(a), ExprKind::Binding(b)) => {
                     for (a, b) in a.iter().zip(b) {
-                        self.add(&Pred::relate(Relation::Equal, a.clone(), b.clone(), pred.span()));
+                        self.add(&Pred::relate(
+                            Relation::Equal,
+                            a.clone(),
+                            b.clone(),
+                            pred.span(),
+                        ));
                     }
                 }
                 _ => self.conjuncts.push(pred.clone()),
             },
-            PredKind::Relate(Relation::Member, element, set) if element.as_var().is_some() && matches!(set.kind(), ExprKind::Carrier(_)) => {}
+            PredKind::Relate(Relation::Member, element, set)
+                if element.as_var().is_some() && matches!(set.kind(), ExprKind::Carrier(_)) => {}
             _ => self.conjuncts.push(pred.clone()),
         }
     }
@@ -101,17 +121,26 @@ impl Case {
             case.conjuncts.extend_from_slice(&after[1..]);
             case
         };
-        alternatives(&self.conjuncts[index]).into_iter().map(case).collect()
+        alternatives(&self.conjuncts[index])
+            .into_iter()
+            .map(case)
+            .collect()
     }
 }
 
 /// The disjuncts of a disjunction or an implication; for anything else, itself.
 pub fn alternatives(pred: &Pred) -> Vec<Pred> {
-    let (mut found, mut seen, mut pending) = (Vec::new(), rustc_hash::FxHashSet::default(), vec![pred.clone()]);
+    let (mut found, mut seen, mut pending) = (
+        Vec::new(),
+        rustc_hash::FxHashSet::default(),
+        vec![pred.clone()],
+    );
     while let Some(next) = pending.pop() {
         match (next.kind(), junction(&next)) {
             _ if !seen.insert(next.clone()) => {}
-            (PredKind::Or(_) | PredKind::Implies(..), Junction::Any(cases)) => pending.extend(cases.into_iter().rev()),
+            (PredKind::Or(_) | PredKind::Implies(..), Junction::Any(cases)) => {
+                pending.extend(cases.into_iter().rev())
+            }
             _ => found.push(next.clone()),
         }
     }

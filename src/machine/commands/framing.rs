@@ -20,8 +20,16 @@ struct Frame<'a> {
 /// Adds `x' = x` for each state variable that neither the operation mentions nor the state schema
 /// defines. If the operation is a disjunction of schemas (`by_cases`), each is taken alone.
 pub fn keep_unmentioned(state: &Part, operation: &Pred, by_cases: bool) -> Pred {
-    let invariant = prime_all(&state.signature, &state.property).conjuncts().into_iter().collect();
-    Frame { state, invariant, by_cases }.keep(operation, &state.signature.iter().collect::<Vec<_>>())
+    let invariant = prime_all(&state.signature, &state.property)
+        .conjuncts()
+        .into_iter()
+        .collect();
+    Frame {
+        state,
+        invariant,
+        by_cases,
+    }
+    .keep(operation, &state.signature.iter().collect::<Vec<_>>())
 }
 
 impl Frame<'_> {
@@ -29,8 +37,12 @@ impl Frame<'_> {
         pred.mentions(name)
             && !self.invariant.contains(pred)
             && match pred.kind() {
-                PredKind::And(parts) | PredKind::Or(parts) => parts.iter().any(|part| self.mentions(part, name)),
-                PredKind::Quantify(Quantifier::Exists, binder, body) => self.mentions(&binder.constraint, name) || self.mentions(body, name),
+                PredKind::And(parts) | PredKind::Or(parts) => {
+                    parts.iter().any(|part| self.mentions(part, name))
+                }
+                PredKind::Quantify(Quantifier::Exists, binder, body) => {
+                    self.mentions(&binder.constraint, name) || self.mentions(body, name)
+                }
                 _ => true,
             }
     }
@@ -39,36 +51,77 @@ impl Frame<'_> {
     fn keep(&self, pred: &Pred, silent: &[&Variable]) -> Pred {
         let mut conjuncts = pred.conjuncts();
         let unmentioned = |conjuncts: &[Pred]| -> Vec<&Variable> {
-            let is_silent = |variable: &&Variable| !conjuncts.iter().any(|conjunct| self.mentions(conjunct, &variable.name.primed()));
+            let is_silent = |variable: &&Variable| {
+                !conjuncts
+                    .iter()
+                    .any(|conjunct| self.mentions(conjunct, &variable.name.primed()))
+            };
             silent.iter().copied().filter(is_silent).collect()
         };
-        let is_choice = |conjunct: &Pred| matches!(conjunct.kind(), PredKind::Or(_)) && unmentioned(std::slice::from_ref(conjunct)).len() < silent.len();
-        if let Some(index) = conjuncts.iter().position(is_choice).filter(|_| self.by_cases) {
+        let is_choice = |conjunct: &Pred| {
+            matches!(conjunct.kind(), PredKind::Or(_))
+                && unmentioned(std::slice::from_ref(conjunct)).len() < silent.len()
+        };
+        if let Some(index) = conjuncts
+            .iter()
+            .position(is_choice)
+            .filter(|_| self.by_cases)
+        {
             let choice = conjuncts.remove(index);
-            let PredKind::Or(cases) = choice.kind() else { unreachable!("it was found as a disjunction") };
+            let PredKind::Or(cases) = choice.kind() else {
+                unreachable!("it was found as a disjunction")
+            };
             let silent = unmentioned(&conjuncts);
-            conjuncts.insert(index, any(cases.iter().map(|case| self.keep(case, &silent)).collect(), choice.span()));
+            conjuncts.insert(
+                index,
+                any(
+                    cases.iter().map(|case| self.keep(case, &silent)).collect(),
+                    choice.span(),
+                ),
+            );
         } else {
             let kept = self.not_defined(unmentioned(&conjuncts));
-            conjuncts.extend(kept.into_iter().map(|variable| equal(&primed(variable).expr(), &variable.expr())));
+            conjuncts.extend(
+                kept.into_iter()
+                    .map(|variable| equal(&primed(variable).expr(), &variable.expr())),
+            );
         }
         Pred::all(conjuncts, pred.span())
     }
 
     /// Those of `open` that the state schema does not give in terms of the others.
     fn not_defined<'v>(&self, mut open: Vec<&'v Variable>) -> Vec<&'v Variable> {
-        let equations: Vec<_> = self.state.property.conjuncts().iter().flat_map(equations).collect();
+        let equations: Vec<_> = self
+            .state
+            .property
+            .conjuncts()
+            .iter()
+            .flat_map(equations)
+            .collect();
         let is_defined = |variable: &Variable, open: &[&Variable]| {
-            let is_known = |value: &crate::zcore::Expr| !open.iter().any(|other| value.mentions(&other.name));
-            equations.iter().any(|(side, value)| side.as_var() == Some(&variable.name) && is_known(value))
+            let is_known =
+                |value: &crate::zcore::Expr| !open.iter().any(|other| value.mentions(&other.name));
+            equations
+                .iter()
+                .any(|(side, value)| side.as_var() == Some(&variable.name) && is_known(value))
         };
         let mut kept = Vec::new();
         while !open.is_empty() {
             match open.iter().position(|variable| is_defined(variable, &open)) {
                 Some(defined) => drop(open.remove(defined)),
-                None => kept.push(open.remove(open.iter().position(|variable| !is_defined(variable, &[])).unwrap_or(0))),
+                None => kept.push(
+                    open.remove(
+                        open.iter()
+                            .position(|variable| !is_defined(variable, &[]))
+                            .unwrap_or(0),
+                    ),
+                ),
             }
         }
-        self.state.signature.iter().filter_map(|variable| kept.iter().copied().find(|kept| *kept == variable)).collect()
+        self.state
+            .signature
+            .iter()
+            .filter_map(|variable| kept.iter().copied().find(|kept| *kept == variable))
+            .collect()
     }
 }

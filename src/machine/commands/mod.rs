@@ -86,7 +86,11 @@ impl<'a> Analysis<'a> {
         let (mut commands, mut case) = self.start(init);
         // One written over `\Delta S` has a state before, which may be any.
         let before = &self.state.signature;
-        let own = init.property.conjuncts().into_iter().filter(|conjunct| !self.constraint.contains(conjunct));
+        let own = init
+            .property
+            .conjuncts()
+            .into_iter()
+            .filter(|conjunct| !self.constraint.contains(conjunct));
         let own = Pred::all(own, init.span);
         match before.iter().any(|variable| own.mentions(&variable.name)) {
             true => {
@@ -103,20 +107,44 @@ impl<'a> Analysis<'a> {
 
     fn start(&self, operation: &Part) -> (Commands, Case) {
         let state = || self.state.signature.iter().chain(&self.after);
-        let others = operation.signature.iter().filter(|variable| !state().any(|own| own.name == variable.name));
-        let (outputs, inputs): (Vec<Variable>, Vec<Variable>) = others.cloned().partition(|variable| variable.name.is_output());
-        let constants = self.world.spec().constants.iter().map(|constant| &constant.name);
+        let others = operation
+            .signature
+            .iter()
+            .filter(|variable| !state().any(|own| own.name == variable.name));
+        let (outputs, inputs): (Vec<Variable>, Vec<Variable>) = others
+            .cloned()
+            .partition(|variable| variable.name.is_output());
+        let constants = self
+            .world
+            .spec()
+            .constants
+            .iter()
+            .map(|constant| &constant.name);
         let case = Case {
             unknowns: self.after.iter().chain(&outputs).cloned().collect(),
-            names: state().chain(&operation.signature).map(|variable| &variable.name).chain(constants).cloned().collect(),
+            names: state()
+                .chain(&operation.signature)
+                .map(|variable| &variable.name)
+                .chain(constants)
+                .cloned()
+                .collect(),
             ..Case::default()
         };
-        (Commands { inputs, outputs, commands: Vec::new() }, case)
+        (
+            Commands {
+                inputs,
+                outputs,
+                commands: Vec::new(),
+            },
+            case,
+        )
     }
 
     /// `given` holds before the step.
     fn commands(&self, mut whole: Case, given: &[Pred]) -> Vec<Command> {
-        whole.conjuncts.extend(self.primed_constraint.iter().cloned());
+        whole
+            .conjuncts
+            .extend(self.primed_constraint.iter().cloned());
         let before = self.world.start().afresh(given);
         let given: FxHashSet<&Pred> = given.iter().collect();
         // Each case remembers its place among its siblings, so that the result is in source order.
@@ -125,13 +153,21 @@ impl<'a> Analysis<'a> {
         let mut most = None;
         while let Some((path, mut case)) = pending.pop_front() {
             self.world.start();
-            let unique: IndexSet<Pred> = case.conjuncts.into_iter().filter(|conjunct| !given.contains(conjunct)).collect();
+            let unique: IndexSet<Pred> = case
+                .conjuncts
+                .into_iter()
+                .filter(|conjunct| !given.contains(conjunct))
+                .collect();
             case.conjuncts = unique.into_iter().collect();
             let mut order = Order::new(&case, &self.invariant);
-            let room = most.map_or(usize::MAX, |most: usize| most.saturating_sub(commands.len() + pending.len()));
+            let room = most.map_or(usize::MAX, |most: usize| {
+                most.saturating_sub(commands.len() + pending.len())
+            });
             let is_open = |name: &Name| order.open.contains_key(name);
             let choice = case.conjuncts.iter().position(|conjunct| {
-                !self.invariant.contains(conjunct) && offers(conjunct, &is_open) && (2..=room).contains(&alternatives(conjunct).len())
+                !self.invariant.contains(conjunct)
+                    && offers(conjunct, &is_open)
+                    && (2..=room).contains(&alternatives(conjunct).len())
             });
             let mut cases = choice.map_or_else(Vec::new, |index| case.split(index));
             cases.retain(|case| !before.given(&entry_of(case)).is_absurd());
@@ -142,59 +178,113 @@ impl<'a> Analysis<'a> {
             }
             // One disjunction costs no more than it took to write, however long it is.
             most.get_or_insert(MOST_CASES.max(2 * cases.len()));
-            pending.extend(cases.into_iter().enumerate().map(|(index, case)| ([&path[..], &[index]].concat(), case)));
+            pending.extend(
+                cases
+                    .into_iter()
+                    .enumerate()
+                    .map(|(index, case)| ([&path[..], &[index]].concat(), case)),
+            );
         }
         commands.sort_by(|(a, _), (b, _)| a.cmp(b));
         commands.into_iter().map(|(_, command)| command).collect()
     }
 
-    fn command(&self, case: &Case, order: Order, before: &Facts, given: &FxHashSet<&Pred>) -> Command {
+    fn command(
+        &self,
+        case: &Case,
+        order: Order,
+        before: &Facts,
+        given: &FxHashSet<&Pred>,
+    ) -> Command {
         // A hidden variable that only renames something is replaced by it.
         let mut aliases = Vec::new();
         let mut assignments = Vec::new();
         let hidden: FxHashSet<&Variable> = case.hidden.iter().collect();
         for Assignment { target, value } in order.assignments {
-            let value = Substitution::new(aliases.iter().filter(|(name, _)| value.mentions(name)).cloned()).expr(&value);
-            let is_atom = matches!(value.kind(), ExprKind::Var(_) | ExprKind::Number(_) | ExprKind::Construct(_, _, None));
+            let value = Substitution::new(
+                aliases
+                    .iter()
+                    .filter(|(name, _)| value.mentions(name))
+                    .cloned(),
+            )
+            .expr(&value);
+            let is_atom = matches!(
+                value.kind(),
+                ExprKind::Var(_) | ExprKind::Number(_) | ExprKind::Construct(_, _, None)
+            );
             match is_atom && hidden.contains(&target) {
                 true => aliases.push((target.name, value)),
                 false => assignments.push(Assignment { target, value }),
             }
         }
         let mut aliases = Substitution::new(aliases);
-        let guards = case.conjuncts.iter().zip(order.guards).flat_map(|(conjunct, guards)| guards.unwrap_or_else(|| vec![conjunct.clone()]));
-        let guards: IndexSet<Pred> = guards.map(|guard| aliases.pred(&guard)).filter(|guard| !given.contains(guard)).collect();
+        let guards = case
+            .conjuncts
+            .iter()
+            .zip(order.guards)
+            .flat_map(|(conjunct, guards)| guards.unwrap_or_else(|| vec![conjunct.clone()]));
+        let guards: IndexSet<Pred> = guards
+            .map(|guard| aliases.pred(&guard))
+            .filter(|guard| !given.contains(guard))
+            .collect();
         let unknown: FxHashSet<&Name> = case.unknowns.iter().map(|unknown| &unknown.name).collect();
         let is_entry = |guard: &Pred| !guard.free().iter().any(|name| unknown.contains(name));
         let (entry, mut exit): (Vec<Pred>, Vec<Pred>) = guards.into_iter().partition(is_entry);
 
-        let unchanged: FxHashSet<&Name> = assignments.iter().filter(|assignment| assignment.is_identity()).map(|assignment| &assignment.target.name).collect();
+        let unchanged: FxHashSet<&Name> = assignments
+            .iter()
+            .filter(|assignment| assignment.is_identity())
+            .map(|assignment| &assignment.target.name)
+            .collect();
         let mut entered = None;
         exit.retain(|guard| match guard.kind() {
-            _ if self.invariant.contains(guard) => given.is_empty() || !guard.free().iter().all(|name| unchanged.contains(name)),
-            PredKind::Implies(condition, _) if is_entry(condition) => {
-                !entered.get_or_insert_with(|| before.given(&entry)).refutes(condition)
+            _ if self.invariant.contains(guard) => {
+                given.is_empty() || !guard.free().iter().all(|name| unchanged.contains(name))
             }
+            PredKind::Implies(condition, _) if is_entry(condition) => !entered
+                .get_or_insert_with(|| before.given(&entry))
+                .refutes(condition),
             _ => true,
         });
-        let conjuncts = case.conjuncts.iter().map(|conjunct| aliases.pred(conjunct)).collect();
-        Command { conjuncts, hidden: case.hidden.clone(), chosen: order.chosen, entry, assignments, exit }
+        let conjuncts = case
+            .conjuncts
+            .iter()
+            .map(|conjunct| aliases.pred(conjunct))
+            .collect();
+        Command {
+            conjuncts,
+            hidden: case.hidden.clone(),
+            chosen: order.chosen,
+            entry,
+            assignments,
+            exit,
+        }
     }
 
     /// The conjuncts of the command that are not the state schema's.
     pub fn own<'c>(&self, command: &'c Command) -> impl Iterator<Item = &'c Pred> {
-        command.conjuncts.iter().filter(|conjunct| !self.invariant.contains(conjunct))
+        command
+            .conjuncts
+            .iter()
+            .filter(|conjunct| !self.invariant.contains(conjunct))
     }
 }
 
 fn entry_of(case: &Case) -> Vec<Pred> {
-    let is_entry = |conjunct: &&Pred| !case.unknowns.iter().any(|unknown| conjunct.mentions(&unknown.name));
+    let is_entry = |conjunct: &&Pred| {
+        !case
+            .unknowns
+            .iter()
+            .any(|unknown| conjunct.mentions(&unknown.name))
+    };
     case.conjuncts.iter().filter(is_entry).cloned().collect()
 }
 
 impl Assignment {
     /// Whether it is `x' := x`.
     pub fn is_identity(&self) -> bool {
-        self.value.as_var().is_some_and(|name| self.target.name.strip_suffix('\'') == Some(name))
+        self.value
+            .as_var()
+            .is_some_and(|name| self.target.name.strip_suffix('\'') == Some(name))
     }
 }

@@ -28,13 +28,34 @@ pub struct Order<'c> {
 /// The equations that a conjunct implies: itself, or for a partition, each set in terms of the rest.
 pub fn equations(conjunct: &Pred) -> Vec<(Expr, Expr)> {
     match conjunct.kind() {
-        PredKind::Relate(Relation::Equal, a, b) => vec![(a.clone(), b.clone()), (b.clone(), a.clone())],
+        PredKind::Relate(Relation::Equal, a, b) => {
+            vec![(a.clone(), b.clone()), (b.clone(), a.clone())]
+        }
         PredKind::Relate(Relation::Partition, family, whole) => {
-            let ExprKind::Sequence(parts) = family.kind() else { return Vec::new() };
-            let apply = |op| move |a: Expr, b: &Expr| Expr::op(op, [a, b.clone()], whole.ty().clone(), conjunct.span());
-            let rest = |index: usize| parts.iter().enumerate().filter(move |(other, _)| *other != index).map(|(_, part)| part);
-            let each = parts.iter().enumerate().map(|(index, part)| (part.clone(), rest(index).fold(whole.clone(), apply(Op::Difference))));
-            let union = parts.first().map(|first| (whole.clone(), rest(0).fold(first.clone(), apply(Op::Union))));
+            let ExprKind::Sequence(parts) = family.kind() else {
+                return Vec::new();
+            };
+            let apply = |op| {
+                move |a: Expr, b: &Expr| {
+                    Expr::op(op, [a, b.clone()], whole.ty().clone(), conjunct.span())
+                }
+            };
+            let rest = |index: usize| {
+                parts
+                    .iter()
+                    .enumerate()
+                    .filter(move |(other, _)| *other != index)
+                    .map(|(_, part)| part)
+            };
+            let each = parts.iter().enumerate().map(|(index, part)| {
+                (
+                    part.clone(),
+                    rest(index).fold(whole.clone(), apply(Op::Difference)),
+                )
+            });
+            let union = parts
+                .first()
+                .map(|first| (whole.clone(), rest(0).fold(first.clone(), apply(Op::Union))));
             each.chain(union).collect()
         }
         _ => Vec::new(),
@@ -47,7 +68,11 @@ impl<'c> Order<'c> {
         let mut order = Order {
             case,
             invariant,
-            open: case.unknowns.iter().map(|unknown| (unknown.name.clone(), unknown)).collect(),
+            open: case
+                .unknowns
+                .iter()
+                .map(|unknown| (unknown.name.clone(), unknown))
+                .collect(),
             assignments: Vec::new(),
             chosen: Vec::new(),
             guards: vec![None; case.conjuncts.len()],
@@ -59,9 +84,17 @@ impl<'c> Order<'c> {
     /// Chooses variables, one at a time, until the equations give the rest.
     pub fn complete(&mut self) {
         let equations: Vec<(Expr, Expr)> = self.case.conjuncts.iter().flat_map(equations).collect();
-        let defined: FxHashSet<&Name> = equations.iter().filter_map(|(side, _)| side.as_var()).collect();
+        let defined: FxHashSet<&Name> = equations
+            .iter()
+            .filter_map(|(side, _)| side.as_var())
+            .collect();
         // A result that an equation gives can be seen to leave its bounds, so results go last.
-        while let Some(&variable) = self.open.values().min_by_key(|open| (defined.contains(&open.name), !self.case.hidden.contains(open))) {
+        while let Some(&variable) = self.open.values().min_by_key(|open| {
+            (
+                defined.contains(&open.name),
+                !self.case.hidden.contains(open),
+            )
+        }) {
             self.open.shift_remove(&variable.name);
             self.chosen.push(variable.clone());
             self.assign();
@@ -72,28 +105,51 @@ impl<'c> Order<'c> {
     /// must be solved.
     fn assign(&mut self) {
         let kinds = [(false, false), (true, false), (false, true), (true, true)];
-        while !self.open.is_empty() && kinds.into_iter().any(|(from_invariant, solving)| self.pass(from_invariant, solving)) {}
+        while !self.open.is_empty()
+            && kinds
+                .into_iter()
+                .any(|(from_invariant, solving)| self.pass(from_invariant, solving))
+        {}
     }
 
     fn pass(&mut self, from_invariant: bool, solving: bool) -> bool {
         let before = self.assignments.len();
         for (index, conjunct) in self.case.conjuncts.iter().enumerate() {
             let is_open = |name: &Name| self.open.contains_key(name);
-            if self.guards[index].is_some() || !conjunct.free().iter().any(is_open) || self.invariant.contains(conjunct) != from_invariant {
+            if self.guards[index].is_some()
+                || !conjunct.free().iter().any(is_open)
+                || self.invariant.contains(conjunct) != from_invariant
+            {
                 continue;
             }
             let is_equation = matches!(conjunct.kind(), PredKind::Relate(Relation::Equal, ..));
             let solve = |(pattern, value): (Expr, Expr)| {
                 let is_plain = is_equation && names_only(&pattern, &is_open, &mut Vec::new());
                 let may_solve = (is_plain || solving) && !value.free().iter().any(is_open);
-                let solved = if may_solve { isolate(&pattern, &value, &is_open) } else { Vec::new() };
-                let guards = if is_plain { Vec::new() } else { fits(&pattern, &value).into_iter().chain([conjunct.clone()]).collect() };
+                let solved = if may_solve {
+                    isolate(&pattern, &value, &is_open)
+                } else {
+                    Vec::new()
+                };
+                let guards = if is_plain {
+                    Vec::new()
+                } else {
+                    fits(&pattern, &value)
+                        .into_iter()
+                        .chain([conjunct.clone()])
+                        .collect()
+                };
                 (!solved.is_empty()).then_some((solved, guards))
             };
-            let Some((solved, guards)) = equations(conjunct).into_iter().find_map(solve) else { continue };
+            let Some((solved, guards)) = equations(conjunct).into_iter().find_map(solve) else {
+                continue;
+            };
             self.guards[index] = Some(guards);
             for (variable, value) in solved {
-                let target = self.open.shift_remove(&variable.name).map_or(variable, Variable::clone);
+                let target = self
+                    .open
+                    .shift_remove(&variable.name)
+                    .map_or(variable, Variable::clone);
                 self.assignments.push(Assignment { target, value });
             }
             if from_invariant || solving {
@@ -105,24 +161,44 @@ impl<'c> Order<'c> {
 }
 
 /// Whether the pattern is made of different open variables, so that assignments say all of it.
-fn names_only<'e>(pattern: &'e Expr, is_open: &dyn Fn(&Name) -> bool, seen: &mut Vec<&'e Name>) -> bool {
+fn names_only<'e>(
+    pattern: &'e Expr,
+    is_open: &dyn Fn(&Name) -> bool,
+    seen: &mut Vec<&'e Name>,
+) -> bool {
     match pattern.kind() {
         ExprKind::Var(name) if is_open(name) && !seen.contains(&name) => {
             seen.push(name);
             true
         }
-        ExprKind::Tuple(parts) | ExprKind::Binding(parts) => !parts.is_empty() && parts.iter().all(|part| names_only(part, is_open, seen)),
+        ExprKind::Tuple(parts) | ExprKind::Binding(parts) => {
+            !parts.is_empty() && parts.iter().all(|part| names_only(part, is_open, seen))
+        }
         _ => false,
     }
 }
 
 /// A guard that keeps the pattern from being taken apart where that is undefined.
 fn fits(pattern: &Expr, value: &Expr) -> Option<Pred> {
-    let length = |part: &Expr| if let ExprKind::Sequence(items) = part.kind() { items.len() as i64 } else { 0 };
+    let length = |part: &Expr| {
+        if let ExprKind::Sequence(items) = part.kind() {
+            items.len() as i64
+        } else {
+            0
+        }
+    };
     let least = match pattern.kind() {
-        ExprKind::Construct(id, branch, Some(payload)) => return Some(has_branch(value, *id, *branch, payload.ty())),
+        ExprKind::Construct(id, branch, Some(payload)) => {
+            return Some(has_branch(value, *id, *branch, payload.ty()));
+        }
         ExprKind::Op(Op::Concat, parts) => parts.iter().map(length).sum(),
         _ => length(pattern),
     };
-    (least > 0).then(|| relate(Relation::GreaterEqual, &size(value), &Expr::integer(least, value.span())))
+    (least > 0).then(|| {
+        relate(
+            Relation::GreaterEqual,
+            &size(value),
+            &Expr::integer(least, value.span()),
+        )
+    })
 }

@@ -21,7 +21,9 @@ fn declares(conjunct: &Pred, variable: &Variable) -> bool {
 
 fn leaves_free(analysis: &Analysis, command: &Command, variable: &Variable) -> bool {
     command.chosen.contains(variable)
-        && analysis.own(command).all(|conjunct| !conjunct.mentions(&variable.name) || declares(conjunct, variable))
+        && analysis
+            .own(command)
+            .all(|conjunct| !conjunct.mentions(&variable.name) || declares(conjunct, variable))
 }
 
 fn names(variables: &[&Variable]) -> String {
@@ -29,59 +31,125 @@ fn names(variables: &[&Variable]) -> String {
 }
 
 pub fn in_operation(analysis: &Analysis, operation: &Part, commands: &Commands) -> Vec<Diagnostic> {
-    let Commands { inputs, outputs, commands } = commands;
+    let Commands {
+        inputs,
+        outputs,
+        commands,
+    } = commands;
     let name = &operation.name;
-    let cases_free = |variable: &Variable| commands.iter().filter(|command| leaves_free(analysis, command, variable)).count();
+    let cases_free = |variable: &Variable| {
+        commands
+            .iter()
+            .filter(|command| leaves_free(analysis, command, variable))
+            .count()
+    };
     let mut warnings = Vec::new();
 
-    let mut free: Vec<&Variable> = analysis.after.iter().filter(|variable| cases_free(variable) > 0).collect();
+    let mut free: Vec<&Variable> = analysis
+        .after
+        .iter()
+        .filter(|variable| cases_free(variable) > 0)
+        .collect();
     for conjunct in commands.iter().flat_map(|command| &command.entry).unique() {
         if let PredKind::Relate(Relation::Equal, left, right) = conjunct.kind()
             && let Some(before) = left.as_var().filter(|before| right.mentions(before))
             && let Some(index) = free.iter().position(|after| after.name == before.primed())
         {
-            let message = format!("this equation has `{before}` on both sides, so it is a condition and changes nothing");
+            let message = format!(
+                "this equation has `{before}` on both sides, so it is a condition and changes nothing"
+            );
             let hint = format!("write `{before}'` on the left for the value after `{name}`");
-            warnings.push(Diagnostic::warning("missing-prime", conjunct.span(), message).hint(hint));
+            warnings
+                .push(Diagnostic::warning("missing-prime", conjunct.span(), message).hint(hint));
             free.remove(index);
         }
     }
     if let Some(first) = free.first() {
-        let when = if free.iter().all(|variable| cases_free(variable) == commands.len()) { "" } else { " in some case" };
-        let message = format!("`{name}` leaves {} unconstrained{when}, so any value may result", names(&free));
-        let hint = format!("add `{} = {}` if it should not change, or use `--frame keep`", first.name, first.name.word());
-        warnings.push(Diagnostic::warning("unconstrained-variable", operation.span, message).hint(hint));
+        let when = if free
+            .iter()
+            .all(|variable| cases_free(variable) == commands.len())
+        {
+            ""
+        } else {
+            " in some case"
+        };
+        let message = format!(
+            "`{name}` leaves {} unconstrained{when}, so any value may result",
+            names(&free)
+        );
+        let hint = format!(
+            "add `{} = {}` if it should not change, or use `--frame keep`",
+            first.name,
+            first.name.word()
+        );
+        warnings.push(
+            Diagnostic::warning("unconstrained-variable", operation.span, message).hint(hint),
+        );
     }
 
-    let unbound: Vec<&Variable> = outputs.iter().filter(|output| cases_free(output) == commands.len()).collect();
+    let unbound: Vec<&Variable> = outputs
+        .iter()
+        .filter(|output| cases_free(output) == commands.len())
+        .collect();
     if let Some(first) = unbound.first() {
-        let message = format!("`{name}` says nothing of {}, so any value may be output", names(&unbound));
-        warnings.push(Diagnostic::warning("unbound-output", first.span, message).hint("give it a value with an equation"));
+        let message = format!(
+            "`{name}` says nothing of {}, so any value may be output",
+            names(&unbound)
+        );
+        warnings.push(
+            Diagnostic::warning("unbound-output", first.span, message)
+                .hint("give it a value with an equation"),
+        );
     }
 
     let has = |name: Name| inputs.iter().any(|input| input.name == name);
-    let stateless: Vec<&Variable> = inputs.iter().filter(|input| has(input.name.primed())).collect();
+    let stateless: Vec<&Variable> = inputs
+        .iter()
+        .filter(|input| has(input.name.primed()))
+        .collect();
     let is_linked = |variable: &&Variable| {
         let mut conjuncts = commands.iter().flat_map(|command| &command.conjuncts);
-        conjuncts.any(|conjunct| conjunct.mentions(&variable.name.primed()) && analysis.after.iter().any(|after| conjunct.mentions(&after.name)))
+        conjuncts.any(|conjunct| {
+            conjunct.mentions(&variable.name.primed())
+                && analysis
+                    .after
+                    .iter()
+                    .any(|after| conjunct.mentions(&after.name))
+        })
     };
     if !stateless.is_empty() && !stateless.iter().any(is_linked) {
-        let message = format!("`{name}` changes {}, which `{}` does not hold, so each step starts from any value", names(&stateless), analysis.state.name);
+        let message = format!(
+            "`{name}` changes {}, which `{}` does not hold, so each step starts from any value",
+            names(&stateless),
+            analysis.state.name
+        );
         let hint = "if it is part of the state, include it in the initialisation, or choose the state with `--state`";
         warnings.push(Diagnostic::warning("outside-the-state", operation.span, message).hint(hint));
     }
     warnings
 }
 
-pub fn in_initialisation(analysis: &Analysis, init: &Part, commands: &Commands) -> Option<Diagnostic> {
+pub fn in_initialisation(
+    analysis: &Analysis,
+    init: &Part,
+    commands: &Commands,
+) -> Option<Diagnostic> {
     let is_free = |variable: &&Variable| {
-        let is_related = |conjunct: &Pred| conjunct.mentions(&variable.name) && conjunct.free().len() > 1;
-        commands.commands.iter().all(|command| leaves_free(analysis, command, variable)) && !analysis.primed_constraint.iter().any(is_related)
+        let is_related =
+            |conjunct: &Pred| conjunct.mentions(&variable.name) && conjunct.free().len() > 1;
+        commands
+            .commands
+            .iter()
+            .all(|command| leaves_free(analysis, command, variable))
+            && !analysis.primed_constraint.iter().any(is_related)
     };
     let free: Vec<&Variable> = analysis.after.iter().filter(is_free).collect();
     (!free.is_empty() && init.name != analysis.state.name).then(|| {
         let names = listing(free.iter().filter_map(|variable| variable.name.unprimed()));
-        let message = format!("`{}` leaves {names} unconstrained, so the machine starts with any value", init.name);
+        let message = format!(
+            "`{}` leaves {names} unconstrained, so the machine starts with any value",
+            init.name
+        );
         Diagnostic::warning("unconstrained-variable", init.span, message)
     })
 }

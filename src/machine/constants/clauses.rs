@@ -32,7 +32,12 @@ pub enum Body {
 impl Clause {
     pub fn all_of(axiom: &Pred) -> Vec<Clause> {
         let mut clauses = Vec::new();
-        Clause { variables: Vec::new(), conditions: Vec::new(), conclusion: axiom.clone() }.split(&mut clauses);
+        Clause {
+            variables: Vec::new(),
+            conditions: Vec::new(),
+            conclusion: axiom.clone(),
+        }
+        .split(&mut clauses);
         clauses
     }
 
@@ -40,18 +45,35 @@ impl Clause {
         let conclusion = self.conclusion.clone();
         match conclusion.kind() {
             PredKind::And(parts) => {
-                parts.iter().for_each(|part| Clause { conclusion: part.clone(), ..self.clone() }.split(clauses));
+                parts.iter().for_each(|part| {
+                    Clause {
+                        conclusion: part.clone(),
+                        ..self.clone()
+                    }
+                    .split(clauses)
+                });
             }
             PredKind::Implies(condition, then) => {
                 self.conditions.extend(condition.conjuncts());
-                Clause { conclusion: then.clone(), ..self }.split(clauses);
+                Clause {
+                    conclusion: then.clone(),
+                    ..self
+                }
+                .split(clauses);
             }
             PredKind::Quantify(Quantifier::ForAll, binder, body)
-                if binder.variables.iter().all(|inner| self.variables.iter().all(|outer| outer.name != inner.name)) =>
+                if binder
+                    .variables
+                    .iter()
+                    .all(|inner| self.variables.iter().all(|outer| outer.name != inner.name)) =>
             {
                 self.variables.extend(binder.variables.iter().cloned());
                 self.conditions.extend(binder.constraint.conjuncts());
-                Clause { conclusion: body.clone(), ..self }.split(clauses);
+                Clause {
+                    conclusion: body.clone(),
+                    ..self
+                }
+                .split(clauses);
             }
             _ => clauses.push(self),
         }
@@ -64,7 +86,13 @@ impl Clause {
     /// That `conclusion` holds wherever this clause applies.
     pub fn concluding(&self, conclusion: Pred) -> Pred {
         let constraint = Pred::all(self.conditions.iter().cloned(), self.span());
-        for_all(Binder { variables: self.variables.clone(), constraint }, conclusion)
+        for_all(
+            Binder {
+                variables: self.variables.clone(),
+                constraint,
+            },
+            conclusion,
+        )
     }
 
     pub fn axiom(&self) -> Pred {
@@ -79,7 +107,9 @@ impl Clause {
             | (PredKind::Relate(Relation::Equal, value, call), true) => {
                 head(call, Body::Value(value.clone())).filter(|head| !head.patterns.is_empty())
             }
-            (PredKind::Iff(atom, meaning), false) | (PredKind::Iff(meaning, atom), true) => membership(atom, meaning.clone()),
+            (PredKind::Iff(atom, meaning), false) | (PredKind::Iff(meaning, atom), true) => {
+                membership(atom, meaning.clone())
+            }
             (_, false) => membership(&self.conclusion, truth(true)),
             (_, true) => None,
         }
@@ -100,7 +130,11 @@ fn membership(atom: &Pred, meaning: Pred) -> Option<Head> {
 
 fn head(call: &Expr, body: Body) -> Option<Head> {
     match call.kind() {
-        ExprKind::Constant(id) => Some(Head { constant: *id, patterns: Vec::new(), body }),
+        ExprKind::Constant(id) => Some(Head {
+            constant: *id,
+            patterns: Vec::new(),
+            body,
+        }),
         ExprKind::Apply(function, argument) => {
             let mut head = head(function, body)?;
             head.patterns.push(argument.clone());

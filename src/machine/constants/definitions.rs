@@ -14,7 +14,9 @@ use crate::{
         terms::{equal, member},
     },
     source::{Diagnostic, Result, Span},
-    zcore::{Arrow, Child, Constant, ConstantId, Expr, ExprKind, Name, Op, Pred, PredKind, Relation},
+    zcore::{
+        Arrow, Child, Constant, ConstantId, Expr, ExprKind, Name, Op, Pred, PredKind, Relation,
+    },
 };
 
 /// A recursive definition over at most this many arguments is solved by search, unless it
@@ -34,7 +36,11 @@ pub fn reach(world: &World, from: impl IntoIterator<Item = ConstantId>) -> Index
     let mut reached: IndexSet<ConstantId> = from.into_iter().collect();
     let mut next = 0;
     while let Some(&id) = reached.get_index(next) {
-        reached.extend(world.definition(id).map_or_else(Vec::new, |value| Child::Expr(value).constants()));
+        reached.extend(
+            world
+                .definition(id)
+                .map_or_else(Vec::new, |value| Child::Expr(value).constants()),
+        );
         next += 1;
     }
     reached
@@ -44,10 +50,20 @@ impl<'w> Definitions<'w> {
     /// Takes the abbreviations, the values `fixed` by flags, and the plain equations.
     pub fn by_equations(world: &'w mut World, fixed: &[(ConstantId, Expr)]) -> Result<Self> {
         let spec = world.globals.spec.clone();
-        let mut this = Definitions { world, axioms: spec.axioms.iter().flat_map(split).collect(), misfits: Vec::new() };
+        let mut this = Definitions {
+            world,
+            axioms: spec.axioms.iter().flat_map(split).collect(),
+            misfits: Vec::new(),
+        };
         for (id, constant) in spec.constants.iter().enumerate() {
             if let Some(value) = &constant.abbreviates {
-                this.world.mean(ConstantId(id), Meaning::Defined { value: value.clone(), recursive: false });
+                this.world.mean(
+                    ConstantId(id),
+                    Meaning::Defined {
+                        value: value.clone(),
+                        recursive: false,
+                    },
+                );
             }
         }
         for (id, value) in fixed {
@@ -55,7 +71,9 @@ impl<'w> Definitions<'w> {
         }
         this.state_declarations();
         for axiom in std::mem::take(&mut this.axioms) {
-            let value = sides(&axiom).into_iter().find(|(id, value)| this.world.definition(*id).is_none() && this.define(*id, value));
+            let value = sides(&axiom).into_iter().find(|(id, value)| {
+                this.world.definition(*id).is_none() && this.define(*id, value)
+            });
             if !value.is_some_and(|(_, value)| this.world.start().is_defined(value)) {
                 this.axioms.push(axiom);
             }
@@ -66,17 +84,32 @@ impl<'w> Definitions<'w> {
     fn fix(&mut self, id: ConstantId, value: &Expr) -> Result<()> {
         let constant = self.world.spec().constants[id.0].clone();
         let is_settled = |other: &Expr| other != value && Child::Expr(other).constants().is_empty();
-        let equation = self.axioms.iter().find(|axiom| sides(axiom).iter().any(|(of, other)| *of == id && is_settled(other)));
-        if let Some(span) = equation.map(Pred::span).or(constant.abbreviates.map(|_| constant.span)) {
-            let message = format!("`--const` cannot change `{}`, which the specification fixes", constant.name);
-            return Err(Diagnostic::error("fixed-constant", span, message).hint("edit the value, or narrow the variables that it bounds with `--bound`"));
+        let equation = self.axioms.iter().find(|axiom| {
+            sides(axiom)
+                .iter()
+                .any(|(of, other)| *of == id && is_settled(other))
+        });
+        if let Some(span) = equation
+            .map(Pred::span)
+            .or(constant.abbreviates.map(|_| constant.span))
+        {
+            let message = format!(
+                "`--const` cannot change `{}`, which the specification fixes",
+                constant.name
+            );
+            return Err(Diagnostic::error("fixed-constant", span, message)
+                .hint("edit the value, or narrow the variables that it bounds with `--bound`"));
         }
         if !self.define(id, value) {
-            return Err(Diagnostic::error("circular-constant", value.span(), format!("this value of `{}` depends on itself", constant.name)));
+            return Err(Diagnostic::error(
+                "circular-constant",
+                value.span(),
+                format!("this value of `{}` depends on itself", constant.name),
+            ));
         }
         if !self.world.start().is_defined(value) {
- self.axioms.push(equal(&self.world.constant(id), value));
-}
+            self.axioms.push(equal(&self.world.constant(id), value));
+        }
         Ok(())
     }
 
@@ -98,40 +131,84 @@ impl<'w> Definitions<'w> {
         let reached = reach(world, Child::Expr(value).constants());
         let recursive = reached.contains(&id);
         if recursive {
-            let others = reached.into_iter().filter(|other| *other != id && reach(world, [*other]).contains(&id));
-            let cycle: Vec<(ConstantId, Expr)> = others.filter_map(|other| Some((other, world.definition(other)?.clone()))).collect();
+            let others = reached
+                .into_iter()
+                .filter(|other| *other != id && reach(world, [*other]).contains(&id));
+            let cycle: Vec<(ConstantId, Expr)> = others
+                .filter_map(|other| Some((other, world.definition(other)?.clone())))
+                .collect();
             let ends = calls_shrink(id, value) && cycle.is_empty();
-            if !is_function(value) || !cycle.iter().all(|(_, value)| is_function(value)) || (!ends && arguments(world, id, value) <= MOST_ARGUMENTS_SEARCHED) {
+            if !is_function(value)
+                || !cycle.iter().all(|(_, value)| is_function(value))
+                || (!ends && arguments(world, id, value) <= MOST_ARGUMENTS_SEARCHED)
+            {
                 return false;
             }
             for (other, value) in cycle {
                 world.mean(other, Meaning::Defined { value, recursive });
             }
         }
-        world.mean(id, Meaning::Defined { value: value.clone(), recursive });
+        world.mean(
+            id,
+            Meaning::Defined {
+                value: value.clone(),
+                recursive,
+            },
+        );
         true
     }
 
     /// Takes the quantified equations and equivalences.
     pub fn by_clauses(&mut self) {
         let mut clauses: Vec<(usize, Option<Clause>)> = Vec::new();
-        for (index, axiom) in self.axioms.iter().enumerate().filter(|(_, axiom)| declaration(axiom).is_none()) {
-            clauses.extend(Clause::all_of(axiom).into_iter().map(|clause| (index, Some(clause))));
+        for (index, axiom) in self
+            .axioms
+            .iter()
+            .enumerate()
+            .filter(|(_, axiom)| declaration(axiom).is_none())
+        {
+            clauses.extend(
+                Clause::all_of(axiom)
+                    .into_iter()
+                    .map(|clause| (index, Some(clause))),
+            );
         }
         let mut added = Vec::new();
         for either_side in [false, true] {
-            let heads = |clause: &Clause| [clause.head(false), clause.head(true).filter(|_| either_side)].into_iter().flatten();
-            let defined: IndexSet<ConstantId> = clauses.iter().flat_map(|(_, clause)| clause).flat_map(heads).map(|head| head.constant).collect();
+            let heads = |clause: &Clause| {
+                [
+                    clause.head(false),
+                    clause.head(true).filter(|_| either_side),
+                ]
+                .into_iter()
+                .flatten()
+            };
+            let defined: IndexSet<ConstantId> = clauses
+                .iter()
+                .flat_map(|(_, clause)| clause)
+                .flat_map(heads)
+                .map(|head| head.constant)
+                .collect();
             for id in defined {
                 let about = |clause: &Clause| heads(clause).find(|head| head.constant == id);
-                let own: Vec<(&Clause, Head)> = clauses.iter().flat_map(|(_, clause)| clause).filter_map(|clause| Some((clause, about(clause)?))).collect();
+                let own: Vec<(&Clause, Head)> = clauses
+                    .iter()
+                    .flat_map(|(_, clause)| clause)
+                    .filter_map(|clause| Some((clause, about(clause)?)))
+                    .collect();
                 if self.world.definition(id).is_some() {
                     continue;
                 }
                 if let Some(leftovers) = self.assemble(id, &own, either_side) {
                     added.extend(leftovers);
-                    clauses.iter_mut().for_each(|(_, clause)| drop(clause.take_if(|clause| about(clause).is_some())));
-                } else if let Some((clause, _)) = own.iter().find(|(_, head)| head.patterns.iter().any(|pattern| !pattern.free().is_empty())) {
+                    clauses.iter_mut().for_each(|(_, clause)| {
+                        drop(clause.take_if(|clause| about(clause).is_some()))
+                    });
+                } else if let Some((clause, _)) = own.iter().find(|(_, head)| {
+                    head.patterns
+                        .iter()
+                        .any(|pattern| !pattern.free().is_empty())
+                }) {
                     self.misfits.push((id, clause.span()));
                 }
             }
@@ -139,7 +216,9 @@ impl<'w> Definitions<'w> {
         // An axiom stays as it was written unless a clause has been taken out of it.
         let mut axioms = Vec::new();
         for (index, axiom) in self.axioms.iter().enumerate() {
-            let own = clauses[clauses.partition_point(|(of, _)| *of < index)..].iter().take_while(|(of, _)| *of == index);
+            let own = clauses[clauses.partition_point(|(of, _)| *of < index)..]
+                .iter()
+                .take_while(|(of, _)| *of == index);
             match own.clone().all(|(_, clause)| clause.is_some()) {
                 true => axioms.push(axiom.clone()),
                 false => axioms.extend(own.flat_map(|(_, clause)| clause).map(Clause::axiom)),
@@ -149,26 +228,63 @@ impl<'w> Definitions<'w> {
     }
 
     /// Defines the constant by its clauses, and gives the axioms that take their place.
-    fn assemble(&mut self, id: ConstantId, clauses: &[(&Clause, Head)], may_leave_gap: bool) -> Option<Vec<Pred>> {
+    fn assemble(
+        &mut self,
+        id: ConstantId,
+        clauses: &[(&Clause, Head)],
+        may_leave_gap: bool,
+    ) -> Option<Vec<Pred>> {
         let constant = self.world.constant(id);
-        let declared = self.axioms.iter().filter_map(declaration).find(|(of, _)| *of == id);
-        let declared = declared.map_or_else(|| Expr::carrier(constant.ty(), constant.span()), |(_, set)| set.clone());
-        let domain = self.axioms.iter().enumerate().find_map(|(index, axiom)| Some((index, stated_domain(axiom, &constant)?.clone())));
-        let mut draft = Draft::new(self.world, &declared, domain.as_ref().map(|(_, set)| set), clauses)?;
+        let declared = self
+            .axioms
+            .iter()
+            .filter_map(declaration)
+            .find(|(of, _)| *of == id);
+        let declared = declared.map_or_else(
+            || Expr::carrier(constant.ty(), constant.span()),
+            |(_, set)| set.clone(),
+        );
+        let domain = self
+            .axioms
+            .iter()
+            .enumerate()
+            .find_map(|(index, axiom)| Some((index, stated_domain(axiom, &constant)?.clone())));
+        let mut draft = Draft::new(
+            self.world,
+            &declared,
+            domain.as_ref().map(|(_, set)| set),
+            clauses,
+        )?;
         let mut axioms = std::mem::take(&mut draft.leftovers);
         let mut defined = draft.value()?;
         if !draft.is_complete {
             // A finite function with a gap is simply loose. An infinite one is loose in the gap.
             let (gap, (arrow, _, results)) = (draft.gap()?, arrow_of(self.world, &declared)?);
-            let is_general = clauses.iter().any(|(_, head)| !head.patterns[0].free().is_empty());
-            if !may_leave_gap || !is_general || !arrow.functional || arguments(self.world, id, &defined).is_finite() || reach(self.world, Child::Expr(&gap).constants()).contains(&id) {
+            let is_general = clauses
+                .iter()
+                .any(|(_, head)| !head.patterns[0].free().is_empty());
+            if !may_leave_gap
+                || !is_general
+                || !arrow.functional
+                || arguments(self.world, id, &defined).is_finite()
+                || reach(self.world, Child::Expr(&gap).constants()).contains(&id)
+            {
                 return None;
             }
             let original = self.world.spec().constants[id.0].clone();
             let name = Name::new(format!("{}_elsewhere", original.name));
             let rest = self.world.declare(Constant { name, ..original });
-            let total = Arrow { functional: true, total: arrow.total || domain.is_some(), ..Arrow::default() };
-            let functions = Expr::op(Op::Arrow(total), [gap, results.clone()], declared.ty().clone(), declared.span());
+            let total = Arrow {
+                functional: true,
+                total: arrow.total || domain.is_some(),
+                ..Arrow::default()
+            };
+            let functions = Expr::op(
+                Op::Arrow(total),
+                [gap, results.clone()],
+                declared.ty().clone(),
+                declared.span(),
+            );
             axioms.push(member(&self.world.constant(rest), &functions));
             axioms.extend(draft.cases_defined());
             self.misfits.push((rest, clauses[0].0.span()));
@@ -194,9 +310,18 @@ fn arguments(world: &World, id: ConstantId, value: &Expr) -> f64 {
     match value.kind() {
         ExprKind::Lambda { binder, .. } | ExprKind::Comprehension(binder, _) => {
             let inside = facts.solutions(binder);
-            binder.variables.iter().map(|bound| world.count(&inside.value(&bound.expr()), &bound.ty)).product()
+            binder
+                .variables
+                .iter()
+                .map(|bound| world.count(&inside.value(&bound.expr()), &bound.ty))
+                .product()
         }
-        _ => facts.extent(&world.constant(id)).sets().size.high().map_or(f64::INFINITY, |most| most as f64),
+        _ => facts
+            .extent(&world.constant(id))
+            .sets()
+            .size
+            .high()
+            .map_or(f64::INFINITY, |most| most as f64),
     }
 }
 
@@ -205,9 +330,12 @@ fn split(axiom: &Pred) -> Vec<Pred> {
     match axiom.kind() {
         PredKind::And(parts) => parts.iter().flat_map(split).collect(),
         PredKind::Relate(Relation::Equal, left, right) => match (left.kind(), right.kind()) {
-            (ExprKind::Tuple(a), ExprKind::Tuple(b)) | (ExprKind::Binding(a), ExprKind::Binding(b)) => {
-                a.iter().zip(b).flat_map(|(a, b)| split(&equal(a, b))).collect()
-            }
+            (ExprKind::Tuple(a), ExprKind::Tuple(b))
+            | (ExprKind::Binding(a), ExprKind::Binding(b)) => a
+                .iter()
+                .zip(b)
+                .flat_map(|(a, b)| split(&equal(a, b)))
+                .collect(),
             _ => vec![axiom.clone()],
         },
         _ => axiom.conjuncts(),
@@ -216,16 +344,23 @@ fn split(axiom: &Pred) -> Vec<Pred> {
 
 /// The constants that an equation could define, with their values.
 fn sides(axiom: &Pred) -> Vec<(ConstantId, &Expr)> {
-    let PredKind::Relate(Relation::Equal, left, right) = axiom.kind() else { return Vec::new() };
+    let PredKind::Relate(Relation::Equal, left, right) = axiom.kind() else {
+        return Vec::new();
+    };
     let defined = |(side, value): (&Expr, _)| match side.kind() {
         ExprKind::Constant(id) => Some((*id, value)),
         _ => None,
     };
-    [(left, right), (right, left)].into_iter().filter_map(defined).collect()
+    [(left, right), (right, left)]
+        .into_iter()
+        .filter_map(defined)
+        .collect()
 }
 
 pub fn declaration(axiom: &Pred) -> Option<(ConstantId, &Expr)> {
-    let PredKind::Relate(Relation::Member, element, set) = axiom.kind() else { return None };
+    let PredKind::Relate(Relation::Member, element, set) = axiom.kind() else {
+        return None;
+    };
     match element.kind() {
         ExprKind::Constant(id) => Some((*id, set)),
         _ => None,
@@ -234,15 +369,23 @@ pub fn declaration(axiom: &Pred) -> Option<(ConstantId, &Expr)> {
 
 /// The `D` of `\dom f = D`.
 fn stated_domain<'p>(axiom: &'p Pred, function: &Expr) -> Option<&'p Expr> {
-    let PredKind::Relate(Relation::Equal, left, right) = axiom.kind() else { return None };
-    let is_domain = |side: &Expr| matches!(side.kind(), ExprKind::Op(Op::Dom, of) if of[0] == *function);
-    [(left, right), (right, left)].into_iter().find(|(side, _)| is_domain(side)).map(|(_, set)| set)
+    let PredKind::Relate(Relation::Equal, left, right) = axiom.kind() else {
+        return None;
+    };
+    let is_domain =
+        |side: &Expr| matches!(side.kind(), ExprKind::Op(Op::Dom, of) if of[0] == *function);
+    [(left, right), (right, left)]
+        .into_iter()
+        .find(|(side, _)| is_domain(side))
+        .map(|(_, set)| set)
 }
 
 fn is_function(value: &Expr) -> bool {
     match value.kind() {
         ExprKind::Lambda { .. } | ExprKind::Comprehension(..) => true,
-        ExprKind::Op(Op::Override, parts) => parts.iter().all(|part| is_function(part) || matches!(part.kind(), ExprKind::Set(_))),
+        ExprKind::Op(Op::Override, parts) => parts
+            .iter()
+            .all(|part| is_function(part) || matches!(part.kind(), ExprKind::Set(_))),
         _ => false,
     }
 }
@@ -253,19 +396,30 @@ fn calls_shrink(id: ConstantId, value: &Expr) -> bool {
         matches!(part, Child::Expr(part) if matches!(part.kind(),
             ExprKind::Payload(..) | ExprKind::Op(Op::Subtract | Op::Div | Op::Tail | Op::Front | Op::Difference | Op::DomSubtract, _)))
     };
-    let arguments = Child::Expr(value).descendants().into_iter().filter_map(|part| {
-        let (function, argument) = match part {
-            Child::Expr(expr) => match expr.kind() {
-                ExprKind::Apply(function, argument) => (function, argument),
-                _ => return None,
-            },
-            Child::Pred(pred) => match pred.kind() {
-                PredKind::Relate(Relation::Member | Relation::NotMember, element, set) => (set, element),
-                _ => return None,
-            },
-        };
-        (*function.kind() == ExprKind::Constant(id)).then_some(argument)
-    });
+    let arguments = Child::Expr(value)
+        .descendants()
+        .into_iter()
+        .filter_map(|part| {
+            let (function, argument) = match part {
+                Child::Expr(expr) => match expr.kind() {
+                    ExprKind::Apply(function, argument) => (function, argument),
+                    _ => return None,
+                },
+                Child::Pred(pred) => match pred.kind() {
+                    PredKind::Relate(Relation::Member | Relation::NotMember, element, set) => {
+                        (set, element)
+                    }
+                    _ => return None,
+                },
+            };
+            (*function.kind() == ExprKind::Constant(id)).then_some(argument)
+        });
     let arguments: Vec<&Expr> = arguments.collect();
-    !arguments.is_empty() && arguments.into_iter().all(|argument| Child::Expr(argument).descendants().into_iter().any(is_smaller))
+    !arguments.is_empty()
+        && arguments.into_iter().all(|argument| {
+            Child::Expr(argument)
+                .descendants()
+                .into_iter()
+                .any(is_smaller)
+        })
 }

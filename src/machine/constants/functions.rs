@@ -37,9 +37,16 @@ pub struct Draft {
 /// What a declaration `f \in A \pfun B` says: the arrow, `A` and `B`.
 pub fn arrow_of(world: &World, set: &Expr) -> Option<(Arrow, Expr, Expr)> {
     let carrier = |ty: &Type| Expr::carrier(ty, set.span());
-    match (unfold(&world.globals, set).kind(), set.ty().element()?.element()?) {
-        (ExprKind::Op(Op::Arrow(arrow), ends), _) => Some((*arrow, ends[0].clone(), ends[1].clone())),
-        (ExprKind::Carrier(_), Type::Tuple(pair)) if pair.len() == 2 => Some((Arrow::default(), carrier(&pair[0]), carrier(&pair[1]))),
+    match (
+        unfold(&world.globals, set).kind(),
+        set.ty().element()?.element()?,
+    ) {
+        (ExprKind::Op(Op::Arrow(arrow), ends), _) => {
+            Some((*arrow, ends[0].clone(), ends[1].clone()))
+        }
+        (ExprKind::Carrier(_), Type::Tuple(pair)) if pair.len() == 2 => {
+            Some((Arrow::default(), carrier(&pair[0]), carrier(&pair[1])))
+        }
         _ => None,
     }
 }
@@ -49,9 +56,12 @@ pub fn members_of(world: &World, family: &Expr) -> Option<Expr> {
     let element = family.ty().element()?.element()?;
     match unfold(&world.globals, family).kind() {
         ExprKind::Op(Op::Power, of) => Some(of[0].clone()),
-        ExprKind::Op(Op::Arrow(arrow), ends) if *arrow == Arrow::default() => {
-            Some(Expr::op(Op::Product, ends.clone(), Type::set_of(element.clone()), family.span()))
-        }
+        ExprKind::Op(Op::Arrow(arrow), ends) if *arrow == Arrow::default() => Some(Expr::op(
+            Op::Product,
+            ends.clone(),
+            Type::set_of(element.clone()),
+            family.span(),
+        )),
         ExprKind::Carrier(_) => Some(Expr::carrier(element, family.span())),
         _ => None,
     }
@@ -59,13 +69,26 @@ pub fn members_of(world: &World, family: &Expr) -> Option<Expr> {
 
 impl Draft {
     /// `declared` is a set that the constant is in, and `domain` its domain if an axiom gives that.
-    pub fn new(world: &World, declared: &Expr, domain: Option<&Expr>, clauses: &[(&Clause, Head)]) -> Option<Draft> {
+    pub fn new(
+        world: &World,
+        declared: &Expr,
+        domain: Option<&Expr>,
+        clauses: &[(&Clause, Head)],
+    ) -> Option<Draft> {
         let (first, head) = clauses.first()?;
         let is_set = |head: &Head| matches!(head.body, Body::Truth(_));
-        if clauses.iter().any(|(_, other)| other.patterns.len() != head.patterns.len() || is_set(other) != is_set(head)) {
+        if clauses.iter().any(|(_, other)| {
+            other.patterns.len() != head.patterns.len() || is_set(other) != is_set(head)
+        }) {
             return None;
         }
-        let mut draft = Draft { levels: Vec::new(), cases: Vec::new(), is_complete: false, leftovers: Vec::new(), span: first.span() };
+        let mut draft = Draft {
+            levels: Vec::new(),
+            cases: Vec::new(),
+            is_complete: false,
+            leftovers: Vec::new(),
+            span: first.span(),
+        };
         let mut family = declared.clone();
         for index in 0..head.patterns.len() {
             let ty = family.ty().element()?.clone();
@@ -76,14 +99,32 @@ impl Draft {
                 family = results;
                 domain.filter(|_| index == 0).map_or(keys, Expr::clone)
             };
-            draft.add_level(world, keys, ty, clauses.iter().map(|(_, head)| &head.patterns[index]).collect())?;
+            draft.add_level(
+                world,
+                keys,
+                ty,
+                clauses
+                    .iter()
+                    .map(|(_, head)| &head.patterns[index])
+                    .collect(),
+            )?;
         }
-        let subjects: Vec<Subject> = draft.levels.iter().map(|level| level.argument.clone()).collect();
-        let declarations: Vec<Pred> = draft.levels.iter().flat_map(|level| level.binder.constraint.conjuncts()).collect();
+        let subjects: Vec<Subject> = draft
+            .levels
+            .iter()
+            .map(|level| level.argument.clone())
+            .collect();
+        let declarations: Vec<Pred> = draft
+            .levels
+            .iter()
+            .flat_map(|level| level.binder.constraint.conjuncts())
+            .collect();
         let inside = world.start().afresh(&declarations);
         for (clause, head) in clauses {
             world.start();
-            let Some(mut case) = patterns::case(world, clause, &head.patterns, &subjects, &head.body) else {
+            let Some(mut case) =
+                patterns::case(world, clause, &head.patterns, &subjects, &head.body)
+            else {
                 draft.leftovers.push(clause.axiom());
                 continue;
             };
@@ -93,10 +134,19 @@ impl Draft {
                 facts.assume_all(std::slice::from_ref(test));
                 is_needed
             });
-            let in_domain = head.patterns.iter().zip(&subjects).filter_map(|(pattern, subject)| Some(member(pattern, subject.set.as_ref()?)));
+            let in_domain = head
+                .patterns
+                .iter()
+                .zip(&subjects)
+                .filter_map(|(pattern, subject)| Some(member(pattern, subject.set.as_ref()?)));
             let says_no_more = !case.is_instance
-                && draft.cases.iter().all(|earlier| facts.refutes(&earlier.condition(draft.span)))
-                && world.start().proves(&clause.concluding(Pred::all(in_domain, clause.span())));
+                && draft
+                    .cases
+                    .iter()
+                    .all(|earlier| facts.refutes(&earlier.condition(draft.span)))
+                && world
+                    .start()
+                    .proves(&clause.concluding(Pred::all(in_domain, clause.span())));
             if !says_no_more {
                 draft.leftovers.push(clause.axiom());
             }
@@ -108,52 +158,123 @@ impl Draft {
     }
 
     /// Parameters take the names that the clauses give them, where they do.
-    fn add_level(&mut self, world: &World, keys: Expr, ty: Type, patterns: Vec<&Expr>) -> Option<()> {
+    fn add_level(
+        &mut self,
+        world: &World,
+        keys: Expr,
+        ty: Type,
+        patterns: Vec<&Expr>,
+    ) -> Option<()> {
         let key = keys.ty().element()?;
         let span = keys.span();
         let is_tuple = matches!(key, Type::Tuple(_));
         let mut variables: Vec<Variable> = Vec::new();
-        for (index, ty) in if is_tuple { fields(key).collect() } else { vec![key] }.into_iter().enumerate() {
-            let earlier = self.levels.iter().flat_map(|level| &level.binder.variables).chain(&variables);
+        for (index, ty) in if is_tuple {
+            fields(key).collect()
+        } else {
+            vec![key]
+        }
+        .into_iter()
+        .enumerate()
+        {
+            let earlier = self
+                .levels
+                .iter()
+                .flat_map(|level| &level.binder.variables)
+                .chain(&variables);
             let is_taken = |name: &Name| earlier.clone().any(|variable| variable.name == *name);
             let mut written = patterns.iter().filter_map(|pattern| match pattern.kind() {
                 ExprKind::Tuple(parts) => parts[index].as_var(),
                 _ => pattern.as_var().filter(|_| !is_tuple),
             });
-            let name = written.find(|name| !is_taken(name)).cloned().unwrap_or_else(|| Name::new("x").fresh(is_taken));
-            variables.push(Variable { name, ty: ty.clone(), span });
+            let name = written
+                .find(|name| !is_taken(name))
+                .cloned()
+                .unwrap_or_else(|| Name::new("x").fresh(is_taken));
+            variables.push(Variable {
+                name,
+                ty: ty.clone(),
+                span,
+            });
         }
         let parts: Vec<Expr> = variables.iter().map(Variable::expr).collect();
-        let value = if is_tuple { Expr::tuple(parts.clone(), span) } else { parts[0].clone() };
+        let value = if is_tuple {
+            Expr::tuple(parts.clone(), span)
+        } else {
+            parts[0].clone()
+        };
         let declarations: Vec<(&Expr, &Expr)> = match unfold(&world.globals, &keys).kind() {
             ExprKind::Op(Op::Product, factors) => parts.iter().zip(factors).collect(),
             _ => vec![(&value, &keys)],
         };
-        let needed = declarations.into_iter().filter(|(_, set)| !matches!(set.kind(), ExprKind::Carrier(_)));
+        let needed = declarations
+            .into_iter()
+            .filter(|(_, set)| !matches!(set.kind(), ExprKind::Carrier(_)));
         let constraint = Pred::all(needed.map(|(part, set)| member(part, set)), span);
-        self.levels.push(Level { binder: Binder { variables, constraint }, argument: Subject { value, set: Some(keys) }, ty });
+        self.levels.push(Level {
+            binder: Binder {
+                variables,
+                constraint,
+            },
+            argument: Subject {
+                value,
+                set: Some(keys),
+            },
+            ty,
+        });
         Some(())
     }
 
     fn uncovered(&self) -> Pred {
-        Pred::all(self.cases.iter().map(|case| not(&case.condition(self.span))), self.span)
+        Pred::all(
+            self.cases
+                .iter()
+                .map(|case| not(&case.condition(self.span))),
+            self.span,
+        )
     }
 
     /// For a function of one argument: the arguments that no clause covers.
     pub fn gap(&self) -> Option<Expr> {
-        let ([level], Body::Value(_)) = (&self.levels[..], &self.cases[0].body) else { return None };
-        let constraint = Pred::all([level.binder.constraint.clone(), self.uncovered()], self.span);
-        let (binder, value) = (Binder { constraint, ..level.binder.clone() }, &level.argument.value);
-        Some(Expr::new(ExprKind::Comprehension(binder, value.clone()), Type::set_of(value.ty().clone()), self.span))
+        let ([level], Body::Value(_)) = (&self.levels[..], &self.cases[0].body) else {
+            return None;
+        };
+        let constraint = Pred::all(
+            [level.binder.constraint.clone(), self.uncovered()],
+            self.span,
+        );
+        let (binder, value) = (
+            Binder {
+                constraint,
+                ..level.binder.clone()
+            },
+            &level.argument.value,
+        );
+        Some(Expr::new(
+            ExprKind::Comprehension(binder, value.clone()),
+            Type::set_of(value.ty().clone()),
+            self.span,
+        ))
     }
 
     /// That each case of a function with a gap has a result.
     pub fn cases_defined(&self) -> Vec<Pred> {
         let binder = &self.levels[0].binder;
         let claim = |case: &Case| {
-            let Body::Value(value) = &case.body else { return None };
-            let constraint = Pred::all([binder.constraint.clone(), case.condition(self.span)], self.span);
-            Some(for_all(Binder { constraint, ..binder.clone() }, member(value, &Expr::carrier(value.ty(), self.span))))
+            let Body::Value(value) = &case.body else {
+                return None;
+            };
+            let constraint = Pred::all(
+                [binder.constraint.clone(), case.condition(self.span)],
+                self.span,
+            );
+            Some(for_all(
+                Binder {
+                    constraint,
+                    ..binder.clone()
+                },
+                member(value, &Expr::carrier(value.ty(), self.span)),
+            ))
         };
         self.cases.iter().filter_map(claim).collect()
     }
@@ -162,7 +283,11 @@ impl Draft {
     pub fn fill_gap(&mut self, function: Expr, result: Type) {
         let call = ExprKind::Apply(function, self.levels[0].argument.value.clone());
         let body = Body::Value(Expr::new(call, result, self.span));
-        self.cases.push(Case { tests: Vec::new(), body, is_instance: false });
+        self.cases.push(Case {
+            tests: Vec::new(),
+            body,
+            is_instance: false,
+        });
     }
 
     pub fn value(&self) -> Option<Expr> {
@@ -173,24 +298,57 @@ impl Draft {
         for case in &self.cases {
             match &case.body {
                 Body::Value(value) => values.push((case.condition(span), value)),
-                Body::Truth(truth) => truths.push(Pred::all([case.condition(span), truth.clone()], span)),
+                Body::Truth(truth) => {
+                    truths.push(Pred::all([case.condition(span), truth.clone()], span))
+                }
             }
         }
         let innermost = match values.pop() {
-            Some((_, last)) => values.into_iter().rfold(last.clone(), |otherwise, (condition, then)| {
-                Expr::new(ExprKind::If(condition, then.clone(), otherwise), then.ty().clone(), span)
-            }),
+            Some((_, last)) => {
+                values
+                    .into_iter()
+                    .rfold(last.clone(), |otherwise, (condition, then)| {
+                        Expr::new(
+                            ExprKind::If(condition, then.clone(), otherwise),
+                            then.ty().clone(),
+                            span,
+                        )
+                    })
+            }
             None => {
-                let Level { binder, argument, ty } = levels.next()?;
+                let Level {
+                    binder,
+                    argument,
+                    ty,
+                } = levels.next()?;
                 let constraint = Pred::all([binder.constraint.clone(), any(truths, span)], span);
-                let binder = Binder { constraint, ..binder.clone() };
-                Expr::new(ExprKind::Comprehension(binder, argument.value.clone()), ty.clone(), span)
+                let binder = Binder {
+                    constraint,
+                    ..binder.clone()
+                };
+                Expr::new(
+                    ExprKind::Comprehension(binder, argument.value.clone()),
+                    ty.clone(),
+                    span,
+                )
             }
         };
-        Some(levels.fold(innermost, |result, Level { binder, argument, ty }| {
-            let lambda = ExprKind::Lambda { binder: binder.clone(), argument: argument.value.clone(), result };
-            Expr::new(lambda, ty.clone(), span)
-        }))
+        Some(levels.fold(
+            innermost,
+            |result,
+             Level {
+                 binder,
+                 argument,
+                 ty,
+             }| {
+                let lambda = ExprKind::Lambda {
+                    binder: binder.clone(),
+                    argument: argument.value.clone(),
+                    result,
+                };
+                Expr::new(lambda, ty.clone(), span)
+            },
+        ))
     }
 }
 

@@ -22,7 +22,10 @@ use super::{
 };
 use crate::{
     source::{Diagnostic, Result, Span},
-    zcore::{Child, ConstantId, Expr, ExprKind, FreeTypeId, GivenId, Pred, PredKind, Relation, Rewriter, Spec, Type},
+    zcore::{
+        Child, ConstantId, Expr, ExprKind, FreeTypeId, GivenId, Pred, PredKind, Relation, Rewriter,
+        Spec, Type,
+    },
 };
 use definitions::{Definitions, declaration, reach};
 
@@ -62,7 +65,10 @@ impl Needs {
                 }
                 Child::Pred(pred) => {
                     if let PredKind::Quantify(_, binder, _) = pred.kind() {
-                        binder.variables.iter().for_each(|bound| self.add_type(world, &bound.ty));
+                        binder
+                            .variables
+                            .iter()
+                            .for_each(|bound| self.add_type(world, &bound.ty));
                     }
                 }
             }
@@ -78,7 +84,10 @@ impl Needs {
             match leaf {
                 Type::Given(id) => drop(self.givens.insert(*id)),
                 Type::Free(id) if self.free_types.insert(*id) => {
-                    let domains = world.spec().free_types[id.0].branches.iter().flat_map(|branch| &branch.payload);
+                    let domains = world.spec().free_types[id.0]
+                        .branches
+                        .iter()
+                        .flat_map(|branch| &branch.payload);
                     domains.for_each(|domain| self.add(world, Child::Expr(domain)));
                 }
                 _ => {}
@@ -106,36 +115,64 @@ impl Constants {
         // The sizes may depend on fixed constants, and all else on the sizes.
         let mut sketch = World::new(blank.clone());
         Definitions::by_equations(&mut sketch, fixed)?;
-        let (sizes, origins): (Vec<u32>, Vec<_>) = given_sizes(&sketch, &bounds.options)?.into_iter().unzip();
-        let mut world = World::new(Globals { given_sizes: sizes, ..blank });
+        let (sizes, origins): (Vec<u32>, Vec<_>) =
+            given_sizes(&sketch, &bounds.options)?.into_iter().unzip();
+        let mut world = World::new(Globals {
+            given_sizes: sizes,
+            ..blank
+        });
         let values = fixed.iter().map(|(_, value)| Child::Expr(value));
-        trees.iter().copied().chain(values).try_for_each(|tree| check_elements(&world.globals, tree))?;
+        trees
+            .iter()
+            .copied()
+            .chain(values)
+            .try_for_each(|tree| check_elements(&world.globals, tree))?;
         let mut definitions = Definitions::by_equations(&mut world, fixed)?;
         definitions.state_declarations();
         definitions.by_clauses();
         definitions.state_declarations();
-        let Definitions { axioms, misfits, .. } = definitions;
+        let Definitions {
+            axioms, misfits, ..
+        } = definitions;
 
         let mut needs = Needs::default();
         trees.iter().for_each(|tree| needs.add(&world, *tree));
         types.iter().for_each(|ty| needs.add_type(&world, ty));
         let axioms = relevant(&world, &axioms, &mut needs, warnings);
         let givens: Vec<GivenId> = needs.givens.into_iter().collect();
-        bounds.listed.splice(0..0, given_bounds(&world.globals, &origins, &givens));
+        bounds
+            .listed
+            .splice(0..0, given_bounds(&world.globals, &origins, &givens));
         needs.constants.sort();
         bounds.literals.read(&world, &[], &axioms);
-        Ok(Constants { world, needed: needs.constants, axioms, misfits })
+        Ok(Constants {
+            world,
+            needed: needs.constants,
+            axioms,
+            misfits,
+        })
     }
 
     /// Gives the loose constants their shapes. The literals must have been read.
     pub fn settle(&mut self, bounds: &mut Bounds, warnings: &mut Vec<Diagnostic>) -> Result<()> {
-        let loose: Vec<ConstantId> = self.needed.iter().copied().filter(|id| self.world.definition(*id).is_none()).collect();
+        let loose: Vec<ConstantId> = self
+            .needed
+            .iter()
+            .copied()
+            .filter(|id| self.world.definition(*id).is_none())
+            .collect();
         let subjects: Vec<Subject> = loose.iter().map(|id| self.subject(*id)).collect();
         // A set that mentions a loose constant is read again once that has been narrowed.
         for _ in 0..2 {
             let facts = self.world.start().afresh(&self.axioms);
-            let extents: Vec<Extent> = subjects.iter().map(|subject| facts.extent(&subject.term)).collect();
-            let stated = loose.iter().zip(&extents).filter(|(_, extent)| **extent != Extent::Never);
+            let extents: Vec<Extent> = subjects
+                .iter()
+                .map(|subject| facts.extent(&subject.term))
+                .collect();
+            let stated = loose
+                .iter()
+                .zip(&extents)
+                .filter(|(_, extent)| **extent != Extent::Never);
             stated.for_each(|(id, extent)| self.world.state(*id, extent));
         }
         let mut order: Vec<usize> = (0..loose.len()).collect();
@@ -158,21 +195,32 @@ impl Constants {
     fn subject(&self, id: ConstantId) -> Subject {
         let term = self.world.constant(id);
         let variable = variable_like(self.world.spec().constants[id.0].name.clone(), &term);
-        Subject { term, owner: Owner::Constant(id), ..Subject::new(None, &variable) }
+        Subject {
+            term,
+            owner: Owner::Constant(id),
+            ..Subject::new(None, &variable)
+        }
     }
 
     /// Whether the constant is in the declared set of another.
     fn bounds_others(&self, id: ConstantId, loose: &[ConstantId]) -> bool {
         let mut declarations = self.axioms.iter().filter_map(declaration);
-        declarations.any(|(other, set)| loose.contains(&other) && reach(&self.world, Child::Expr(set).constants()).contains(&id))
+        declarations.any(|(other, set)| {
+            loose.contains(&other) && reach(&self.world, Child::Expr(set).constants()).contains(&id)
+        })
     }
 
     /// Refuses a constant that looks defined and is not, if it has too many arguments to be loose.
     fn refuse_misfit(&self, id: ConstantId, extent: &Extent, subject: &Subject) -> Result<()> {
-        let Some((_, span)) = self.misfits.iter().find(|(misfit, _)| *misfit == id) else { return Ok(()) };
+        let Some((_, span)) = self.misfits.iter().find(|(misfit, _)| *misfit == id) else {
+            return Ok(());
+        };
         let (sets, element) = (extent.sets(), subject.variable.ty.element());
         let is_gap = subject.title.ends_with("_elsewhere");
-        let places = match element.and_then(|pair| pair.field(0)).filter(|_| sets.functional) {
+        let places = match element
+            .and_then(|pair| pair.field(0))
+            .filter(|_| sets.functional)
+        {
             Some(key) => self.world.count(&sets.keys(), key),
             None => element.map_or(0.0, |element| self.world.count(&sets.element, element)),
         };
@@ -180,7 +228,9 @@ impl Constants {
             return Ok(());
         }
         let name = subject.title.trim_end_matches("_elsewhere");
-        let message = format!("these axioms are not seen to define `{name}` on the whole of its infinite domain");
+        let message = format!(
+            "these axioms are not seen to define `{name}` on the whole of its infinite domain"
+        );
         Err(Diagnostic::error("incomplete-definition", *span, message)
             .note(subject.variable.span, "declared here")
             .hint("give a case for every argument (`\\IF` makes that plain), write it as a lambda, or give it a finite domain"))
@@ -188,24 +238,38 @@ impl Constants {
 
     fn confine(&mut self, bounds: &mut Bounds, warnings: &mut Vec<Diagnostic>) -> Result<()> {
         for &id in &self.needed {
-            let Meaning::Defined { value, recursive } = self.world.globals.meanings[id.0].clone() else { continue };
-            let (facts, name) = (self.world.start(), self.world.spec().constants[id.0].name.clone());
+            let Meaning::Defined { value, recursive } = self.world.globals.meanings[id.0].clone()
+            else {
+                continue;
+            };
+            let (facts, name) = (
+                self.world.start(),
+                self.world.spec().constants[id.0].name.clone(),
+            );
             let mut confiner = Confiner::new(bounds, &facts, &name);
             let value = confiner.expr(&value);
             confiner.finish()?;
             self.world.mean(id, Meaning::Defined { value, recursive });
         }
-        let small = Options { sequence_length: Some(2), depth: Some(2), bag_count: Some(2), ..Options::default() };
+        let small = Options {
+            sequence_length: Some(2),
+            depth: Some(2),
+            bag_count: Some(2),
+            ..Options::default()
+        };
         let (world, mut axioms) = (&self.world, Vec::new());
         let facts = world.start();
         for axiom in &self.axioms {
             // An axiom about fixed constants changes no state, so its bounds are not the machine's.
             let is_fixed = loose_in(world, axiom).is_empty();
             let mut own = Bounds::new(&small);
-            let mut confiner = Confiner::new(if is_fixed { &mut own } else { bounds }, &facts, "axioms");
+            let mut confiner =
+                Confiner::new(if is_fixed { &mut own } else { bounds }, &facts, "axioms");
             let confined = confiner.pred(axiom);
             match confiner.finish() {
-                Ok(()) if !is_fixed || cases(world, &confined) <= MOST_CASES_TESTED => axioms.push(confined),
+                Ok(()) if !is_fixed || cases(world, &confined) <= MOST_CASES_TESTED => {
+                    axioms.push(confined)
+                }
                 Err(error) if !is_fixed => return Err(error),
                 _ => warnings.push(unchecked(axiom, "it has too many cases")),
             }
@@ -215,7 +279,10 @@ impl Constants {
     }
 
     pub fn globals(&self) -> Globals {
-        let mut globals = Globals { axioms: self.axioms.clone(), ..self.world.globals.clone() };
+        let mut globals = Globals {
+            axioms: self.axioms.clone(),
+            ..self.world.globals.clone()
+        };
         for (id, meaning) in globals.meanings.iter_mut().enumerate() {
             if !self.needed.contains(&ConstantId(id)) {
                 *meaning = Meaning::Unused;
@@ -227,7 +294,10 @@ impl Constants {
 
 fn loose_in(world: &World, pred: &Pred) -> Vec<ConstantId> {
     let reached = reach(world, Child::Pred(pred).constants());
-    reached.into_iter().filter(|id| world.definition(*id).is_none()).collect()
+    reached
+        .into_iter()
+        .filter(|id| world.definition(*id).is_none())
+        .collect()
 }
 
 /// How many cases the leading universal quantifiers have.
@@ -235,7 +305,10 @@ fn cases(world: &World, mut axiom: &Pred) -> f64 {
     let (mut facts, mut count) = (world.start(), 1.0);
     while let PredKind::Quantify(_, binder, body) = axiom.kind() {
         facts = facts.solutions(binder);
-        let each = binder.variables.iter().map(|bound| world.count(&facts.value(&bound.expr()), &bound.ty));
+        let each = binder
+            .variables
+            .iter()
+            .map(|bound| world.count(&facts.value(&bound.expr()), &bound.ty));
         count *= each.filter(|count| count.is_finite()).product::<f64>();
         axiom = body;
     }
@@ -243,19 +316,34 @@ fn cases(world: &World, mut axiom: &Pred) -> f64 {
 }
 
 /// The axioms that bear on what is needed, restated so that no definition has to be listed.
-fn relevant(world: &World, axioms: &[Pred], needs: &mut Needs, warnings: &mut Vec<Diagnostic>) -> Vec<Pred> {
-    let mut waiting: Vec<(usize, &Pred, Vec<ConstantId>)> =
-        axioms.iter().enumerate().map(|(index, axiom)| (index, axiom, loose_in(world, axiom))).collect();
+fn relevant(
+    world: &World,
+    axioms: &[Pred],
+    needs: &mut Needs,
+    warnings: &mut Vec<Diagnostic>,
+) -> Vec<Pred> {
+    let mut waiting: Vec<(usize, &Pred, Vec<ConstantId>)> = axioms
+        .iter()
+        .enumerate()
+        .map(|(index, axiom)| (index, axiom, loose_in(world, axiom)))
+        .collect();
     let mut kept: Vec<(usize, Pred)> = Vec::new();
     loop {
         let bears = |(_, axiom, loose): &mut (usize, &Pred, Vec<ConstantId>)| {
             let is_needed = |id: &ConstantId| needs.constants.contains(id);
-            let is_simple = |id: &ConstantId| world.spec().constants[id.0].ty.element().is_none() || world.spec().constants[id.0].abbreviates.is_some();
+            let is_simple = |id: &ConstantId| {
+                world.spec().constants[id.0].ty.element().is_none()
+                    || world.spec().constants[id.0].abbreviates.is_some()
+            };
             let mentioned = Child::Pred(axiom).constants();
             match declaration(axiom) {
                 Some((id, _)) if is_needed(&id) => true,
                 _ if !loose.is_empty() => loose.iter().any(is_needed),
-                _ => mentioned.is_empty() || (mentioned.iter().any(is_needed) && mentioned.iter().all(|id| is_needed(id) || is_simple(id))),
+                _ => {
+                    mentioned.is_empty()
+                        || (mentioned.iter().any(is_needed)
+                            && mentioned.iter().all(|id| is_needed(id) || is_simple(id)))
+                }
             }
         };
         let found: Vec<_> = waiting.extract_if(.., bears).collect();
@@ -283,17 +371,32 @@ fn restated(world: &World, axiom: &Pred) -> Vec<Pred> {
         Some((Some(value), set)) => obligations::membership(world, value, set),
         None => vec![axiom.clone()],
     };
-    claims.into_iter().filter(|claim| !world.start().proves(claim)).collect()
+    claims
+        .into_iter()
+        .filter(|claim| !world.start().proves(claim))
+        .collect()
 }
 
 /// Whether an infinite function or set is used other than to apply it or to ask about a member.
 fn lists_infinite_definition(world: &World, claim: &Pred) -> bool {
-    let is_infinite = |expr: &Expr| expr.free().is_empty() && expr.ty().element().is_some() && !is_finite(&world.globals, expr);
+    let is_infinite = |expr: &Expr| {
+        expr.free().is_empty() && expr.ty().element().is_some() && !is_finite(&world.globals, expr)
+    };
     Child::Pred(claim).descendants().into_iter().any(|part| {
-        let Child::Pred(pred) = part else { return false };
+        let Child::Pred(pred) = part else {
+            return false;
+        };
         match pred.kind() {
-            PredKind::Relate(Relation::Member, _, set) if matches!(set.kind(), ExprKind::Carrier(_)) => false,
-            PredKind::Relate(Relation::Member | Relation::NotMember | Relation::Subset, left, _) => is_infinite(left),
+            PredKind::Relate(Relation::Member, _, set)
+                if matches!(set.kind(), ExprKind::Carrier(_)) =>
+            {
+                false
+            }
+            PredKind::Relate(
+                Relation::Member | Relation::NotMember | Relation::Subset,
+                left,
+                _,
+            ) => is_infinite(left),
             PredKind::Relate(_, left, right) => is_infinite(left) && is_infinite(right),
             _ => false,
         }
@@ -301,6 +404,10 @@ fn lists_infinite_definition(world: &World, claim: &Pred) -> bool {
 }
 
 fn unchecked(axiom: &Pred, why: &str) -> Diagnostic {
-    Diagnostic::warning("unchecked-axiom", axiom.span(), format!("this axiom is taken on trust: {why}"))
-        .hint("the definitions are used as they are; if they break it, the specification has no model")
+    Diagnostic::warning(
+        "unchecked-axiom",
+        axiom.span(),
+        format!("this axiom is taken on trust: {why}"),
+    )
+    .hint("the definitions are used as they are; if they break it, the specification has no model")
 }

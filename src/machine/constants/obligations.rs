@@ -16,17 +16,33 @@ use crate::{
 pub fn membership(world: &World, value: &Expr, set: &Expr) -> Vec<Pred> {
     // The set is closed, so nothing in it is captured under the value's binders.
     let each = |binder: &Binder, claims: Vec<Pred>| -> Vec<Pred> {
-        claims.into_iter().map(|claim| for_all(binder.clone(), claim)).collect()
+        claims
+            .into_iter()
+            .map(|claim| for_all(binder.clone(), claim))
+            .collect()
     };
     let if_defined = |element: &Expr, set: &Expr| not(&relate(Relation::NotMember, element, set));
     match (value.kind(), arrow_of(world, set), members_of(world, set)) {
         _ if matches!(set.kind(), ExprKind::Carrier(_)) => vec![member(value, set)],
-        (ExprKind::Lambda { binder, argument, result }, Some((arrow, keys, results)), _) => {
+        (
+            ExprKind::Lambda {
+                binder,
+                argument,
+                result,
+            },
+            Some((arrow, keys, results)),
+            _,
+        ) => {
             let mut claims = each(binder, vec![member(argument, &keys)]);
-            claims.extend(each(binder, match (arrow.total, result.kind()) {
-                (true, _) | (_, ExprKind::Lambda { .. } | ExprKind::Comprehension(..)) => membership(world, result, &results),
-                (false, _) => vec![if_defined(result, &results)],
-            }));
+            claims.extend(each(
+                binder,
+                match (arrow.total, result.kind()) {
+                    (true, _) | (_, ExprKind::Lambda { .. } | ExprKind::Comprehension(..)) => {
+                        membership(world, result, &results)
+                    }
+                    (false, _) => vec![if_defined(result, &results)],
+                },
+            ));
             if arrow.total {
                 claims.push(covers(binder, argument, &keys, value));
             }
@@ -38,7 +54,9 @@ pub fn membership(world: &World, value: &Expr, set: &Expr) -> Vec<Pred> {
             }
             claims
         }
-        (ExprKind::Comprehension(binder, result), _, Some(members)) => each(binder, vec![if_defined(result, &members)]),
+        (ExprKind::Comprehension(binder, result), _, Some(members)) => {
+            each(binder, vec![if_defined(result, &members)])
+        }
         _ => vec![member(value, set)],
     }
 }
@@ -57,29 +75,74 @@ fn covers(binder: &Binder, argument: &Expr, keys: &Expr, lambda: &Expr) -> Pred 
         ExprKind::Tuple(parts) | ExprKind::Binding(parts) => &parts[..],
         _ => std::slice::from_ref(argument),
     };
-    let is_plain = parts.len() == binder.variables.len() && binder.variables.iter().all(|variable| parts.contains(&variable.expr()));
+    let is_plain = parts.len() == binder.variables.len()
+        && binder
+            .variables
+            .iter()
+            .all(|variable| parts.contains(&variable.expr()));
     if is_plain {
         let declarations = match (argument.kind(), keys.kind()) {
-            (ExprKind::Tuple(_), ExprKind::Op(Op::Product, factors)) => parts.iter().zip(factors).map(|(part, set)| member(part, set)).collect(),
+            (ExprKind::Tuple(_), ExprKind::Op(Op::Product, factors)) => parts
+                .iter()
+                .zip(factors)
+                .map(|(part, set)| member(part, set))
+                .collect(),
             _ => vec![member(argument, keys)],
         };
         let constraint = Pred::all(declarations, keys.span());
-        return for_all(Binder { variables: binder.variables.clone(), constraint }, binder.constraint.clone());
+        return for_all(
+            Binder {
+                variables: binder.variables.clone(),
+                constraint,
+            },
+            binder.constraint.clone(),
+        );
     }
-    let key = Variable { name: Name::new("key").fresh(|name| lambda.mentions(name)), ty: argument.ty().clone(), span: keys.span() };
-    let domain = Expr::op(Op::Dom, [lambda.clone()], Type::set_of(key.ty.clone()), keys.span());
+    let key = Variable {
+        name: Name::new("key").fresh(|name| lambda.mentions(name)),
+        ty: argument.ty().clone(),
+        span: keys.span(),
+    };
+    let domain = Expr::op(
+        Op::Dom,
+        [lambda.clone()],
+        Type::set_of(key.ty.clone()),
+        keys.span(),
+    );
     let (constraint, claim) = (member(&key.expr(), keys), member(&key.expr(), &domain));
-    for_all(Binder { variables: vec![key], constraint }, claim)
+    for_all(
+        Binder {
+            variables: vec![key],
+            constraint,
+        },
+        claim,
+    )
 }
 
 fn injective(binder: &Binder, argument: &Expr, result: &Expr) -> Pred {
     let mut variables = binder.variables.clone();
     for variable in &binder.variables {
-        let is_taken = |name: &Name| result.mentions(name) || binder.constraint.mentions(name) || variables.iter().any(|old| old.name == *name);
+        let is_taken = |name: &Name| {
+            result.mentions(name)
+                || binder.constraint.mentions(name)
+                || variables.iter().any(|old| old.name == *name)
+        };
         variables.push(variable.renamed(variable.name.fresh(is_taken)));
     }
     let mut other = renaming(&binder.variables, &variables[binder.variables.len()..]);
-    let constraint = Pred::all([binder.constraint.clone(), other.pred(&binder.constraint)], result.span());
-    let claim = PredKind::Implies(equal(result, &other.expr(result)), equal(argument, &other.expr(argument)));
-    for_all(Binder { variables, constraint }, Pred::new(claim, result.span()))
+    let constraint = Pred::all(
+        [binder.constraint.clone(), other.pred(&binder.constraint)],
+        result.span(),
+    );
+    let claim = PredKind::Implies(
+        equal(result, &other.expr(result)),
+        equal(argument, &other.expr(argument)),
+    );
+    for_all(
+        Binder {
+            variables,
+            constraint,
+        },
+        Pred::new(claim, result.span()),
+    )
 }

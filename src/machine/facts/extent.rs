@@ -51,15 +51,24 @@ impl Sets {
     }
 
     pub fn sequences(item: Extent, length: Range) -> Sets {
-        Sets { sequence: true, ..Sets::pairs(Extent::Any, item).sized(length) }
+        Sets {
+            sequence: true,
+            ..Sets::pairs(Extent::Any, item).sized(length)
+        }
     }
 
     pub fn bags(item: Extent, count: Range) -> Sets {
-        Sets { bag: true, ..Sets::pairs(item, Extent::number(count)) }
+        Sets {
+            bag: true,
+            ..Sets::pairs(item, Extent::number(count))
+        }
     }
 
     pub fn sized(self, size: Range) -> Sets {
-        Sets { size: self.size.meet(size), ..self }
+        Sets {
+            size: self.size.meet(size),
+            ..self
+        }
     }
 
     pub fn keys(&self) -> Extent {
@@ -84,7 +93,9 @@ impl Sets {
         if self.sequence {
             self.size = self.size.meet(self.keys().range().or_fewer());
             let positions = Range::between(Some(1), self.size.high());
-            self.element = self.element.meet(&Extent::tuple([Extent::number(positions), Extent::Any]));
+            self.element = self
+                .element
+                .meet(&Extent::tuple([Extent::number(positions), Extent::Any]));
         }
         if self.bag {
             let counted = Extent::tuple([Extent::Any, Extent::number(Range::POSITIVE)]);
@@ -103,12 +114,20 @@ impl Sets {
 
 impl Extent {
     pub fn number(range: Range) -> Extent {
-        if range.is_empty() { Extent::Never } else { Extent::Number(range) }
+        if range.is_empty() {
+            Extent::Never
+        } else {
+            Extent::Number(range)
+        }
     }
 
     pub fn tuple(parts: impl IntoIterator<Item = Extent>) -> Extent {
         let parts: Rc<[Extent]> = parts.into_iter().collect();
-        if parts.contains(&Extent::Never) { Extent::Never } else { Extent::Tuple(parts) }
+        if parts.contains(&Extent::Never) {
+            Extent::Never
+        } else {
+            Extent::Tuple(parts)
+        }
     }
 
     pub fn free(branches: impl IntoIterator<Item = Extent>) -> Extent {
@@ -158,7 +177,9 @@ impl Extent {
 
     pub fn meet(&self, other: &Extent) -> Extent {
         use Extent::*;
-        let parts = |a: &[Extent], b: &[Extent]| -> Vec<_> { a.iter().zip(b).map(|(a, b)| a.meet(b)).collect() };
+        let parts = |a: &[Extent], b: &[Extent]| -> Vec<_> {
+            a.iter().zip(b).map(|(a, b)| a.meet(b)).collect()
+        };
         match (self, other) {
             (Never, _) | (_, Never) => Never,
             (Any, only) => only.clone(),
@@ -172,7 +193,12 @@ impl Extent {
                 injective: a.injective || b.injective,
                 sequence: a.sequence || b.sequence,
                 bag: a.bag || b.bag,
-                total_on: if a.total_on == Never { &b.total_on } else { &a.total_on }.clone(),
+                total_on: if a.total_on == Never {
+                    &b.total_on
+                } else {
+                    &a.total_on
+                }
+                .clone(),
                 infinite: a.infinite || b.infinite,
             }
             .extent(),
@@ -196,7 +222,11 @@ impl Extent {
                 injective: a.injective && b.injective,
                 sequence: a.sequence && b.sequence,
                 bag: a.bag && b.bag,
-                total_on: if a.total_on == b.total_on { a.total_on.clone() } else { Never },
+                total_on: if a.total_on == b.total_on {
+                    a.total_on.clone()
+                } else {
+                    Never
+                },
                 infinite: a.infinite && b.infinite,
             }
             .extent(),
@@ -211,15 +241,19 @@ impl Extent {
             Extent::Never => false,
             Extent::Any => true,
             Extent::Number(range) => range.includes(other.range()),
-            Extent::Free(parts) | Extent::Tuple(parts) => {
-                parts.iter().enumerate().all(|(index, part)| part.includes(&other.field(index)))
-            }
+            Extent::Free(parts) | Extent::Tuple(parts) => parts
+                .iter()
+                .enumerate()
+                .all(|(index, part)| part.includes(&other.field(index))),
             Extent::Set(outer) => {
                 let inner = other.sets();
                 let flags = |s: &Sets| [s.functional, s.injective, s.sequence, s.bag, s.infinite];
                 outer.element.includes(&inner.element)
                     && outer.size.includes(inner.size)
-                    && flags(outer).into_iter().zip(flags(&inner)).all(|(asked, has)| has || !asked)
+                    && flags(outer)
+                        .into_iter()
+                        .zip(flags(&inner))
+                        .all(|(asked, has)| has || !asked)
                     && inner.total_on.includes(&outer.total_on)
             }
         }
@@ -231,7 +265,10 @@ impl Extent {
             _ if other.includes(self) => Extent::Never,
             (Extent::Number(range), Extent::Number(gap)) => Extent::number(range.without(*gap)),
             (_, Extent::Free(branches)) => Extent::free(
-                branches.iter().enumerate().map(|(index, gap)| self.field(index).without(gap)),
+                branches
+                    .iter()
+                    .enumerate()
+                    .map(|(index, gap)| self.field(index).without(gap)),
             ),
             (_, Extent::Set(gap)) if gap.element == Extent::Never => {
                 self.sets().sized(Range::POSITIVE).extent()
@@ -256,7 +293,11 @@ impl Extent {
             Shape::Set(element) => Sets::of(Extent::of(element)).extent(),
             Shape::Function { from, to, total } => Sets {
                 functional: true,
-                total_on: if *total { Extent::of(from) } else { Extent::Never },
+                total_on: if *total {
+                    Extent::of(from)
+                } else {
+                    Extent::Never
+                },
                 ..Sets::pairs(Extent::of(from), Extent::of(to))
             }
             .extent(),

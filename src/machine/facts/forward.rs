@@ -16,7 +16,11 @@ impl Facts<'_> {
     pub fn extent(&self, expr: &Expr) -> Extent {
         let is_shared = matches!(expr.kind(), ExprKind::Constant(_))
             || (expr.free().is_empty() && expr.ty().element().is_some());
-        let derived = if is_shared { self.world.closed(expr) } else { self.derive(expr) };
+        let derived = if is_shared {
+            self.world.closed(expr)
+        } else {
+            self.derive(expr)
+        };
         match self.terms.get(expr) {
             Some(known) => derived.meet(known),
             None => derived,
@@ -41,7 +45,9 @@ impl Facts<'_> {
             return Extent::Any;
         }
         let hull = |items: &[Expr]| {
-            items.iter().fold(Extent::Never, |all, item| all.join(&self.extent(item)))
+            items
+                .iter()
+                .fold(Extent::Never, |all, item| all.join(&self.extent(item)))
         };
         match expr.kind() {
             ExprKind::Number(number) => {
@@ -57,12 +63,15 @@ impl Facts<'_> {
             ExprKind::Carrier(_) => Extent::Any,
             ExprKind::Within(shape) => Sets::of(Extent::of(shape)).extent(),
             ExprKind::Construct(id, branch, payload) => {
-                let payload = payload.as_ref().map_or(Extent::Any, |payload| self.extent(payload));
+                let payload = payload
+                    .as_ref()
+                    .map_or(Extent::Any, |payload| self.extent(payload));
                 self.world.construct(*id, *branch, payload)
             }
-            ExprKind::Payload(id, branch, whole) => {
-                self.extent(whole).field(*branch).meet(&self.world.payload(*id, *branch))
-            }
+            ExprKind::Payload(id, branch, whole) => self
+                .extent(whole)
+                .field(*branch)
+                .meet(&self.world.payload(*id, *branch)),
             ExprKind::Tuple(parts) | ExprKind::Binding(parts) => {
                 Extent::tuple(parts.iter().map(|part| self.extent(part)))
             }
@@ -70,24 +79,39 @@ impl Facts<'_> {
             ExprKind::Set(members) => {
                 let count = members.len() as i64;
                 let sets = Sets::of(hull(members)).sized(Range::new(count.min(1), count));
-                Sets { functional: count <= 1, ..sets }.extent()
+                Sets {
+                    functional: count <= 1,
+                    ..sets
+                }
+                .extent()
             }
             ExprKind::Sequence(items) => {
                 Sets::sequences(hull(items), Range::point(items.len() as i64)).extent()
             }
-            ExprKind::Bag(items) => Sets::bags(hull(items), Range::new(1, items.len() as i64)).extent(),
+            ExprKind::Bag(items) => {
+                Sets::bags(hull(items), Range::new(1, items.len() as i64)).extent()
+            }
             ExprKind::Comprehension(binder, result) => {
                 let inner = self.solutions(binder);
-                let counts = binder.variables.iter().map(|bound| {
-                    self.world.count(&inner.value(&bound.expr()), &bound.ty)
-                });
+                let counts = binder
+                    .variables
+                    .iter()
+                    .map(|bound| self.world.count(&inner.value(&bound.expr()), &bound.ty));
                 let most: f64 = counts.product();
                 let size = Range::between(Some(0), (most < 1e15).then_some(most as i64));
                 Sets::of(inner.value(result)).sized(size).extent()
             }
-            ExprKind::Lambda { binder, argument, result } => {
+            ExprKind::Lambda {
+                binder,
+                argument,
+                result,
+            } => {
                 let inner = self.solutions(binder);
-                Sets { functional: true, ..Sets::pairs(inner.value(argument), inner.value(result)) }.extent()
+                Sets {
+                    functional: true,
+                    ..Sets::pairs(inner.value(argument), inner.value(result))
+                }
+                .extent()
             }
             ExprKind::Mu(binder, result) => self.solutions(binder).value(result),
             ExprKind::Let(definitions, body) => self.letting(definitions).value(body),
@@ -102,7 +126,11 @@ impl Facts<'_> {
 
     /// Like `extent`, but nothing where the facts cannot hold.
     pub fn value(&self, expr: &Expr) -> Extent {
-        if self.absurd { Extent::Never } else { self.extent(expr) }
+        if self.absurd {
+            Extent::Never
+        } else {
+            self.extent(expr)
+        }
     }
 
     pub fn solutions(&self, binder: &Binder) -> Self {
@@ -112,8 +140,10 @@ impl Facts<'_> {
     }
 
     pub fn letting(&self, definitions: &[(Name, Expr)]) -> Self {
-        let variables: Vec<Variable> =
-            definitions.iter().map(|(name, value)| variable_like(name.clone(), value)).collect();
+        let variables: Vec<Variable> = definitions
+            .iter()
+            .map(|(name, value)| variable_like(name.clone(), value))
+            .collect();
         let mut inner = self.under(&variables);
         for (variable, (_, value)) in variables.iter().zip(definitions) {
             inner.refine(&variable.expr(), &self.extent(value));
@@ -124,7 +154,11 @@ impl Facts<'_> {
     fn application(&self, function: &Expr, argument: &Expr) -> Extent {
         let results = self.extent(function).sets().values();
         match unfold(&self.world.globals, function).kind() {
-            ExprKind::Lambda { binder, argument: pattern, result } if self.depth < DEEPEST_CALL => {
+            ExprKind::Lambda {
+                binder,
+                argument: pattern,
+                result,
+            } if self.depth < DEEPEST_CALL => {
                 let mut inner = self.under(&binder.variables);
                 inner.refine(pattern, &self.extent(argument));
                 inner.assume_all(&binder.constraint.conjuncts());

@@ -36,7 +36,14 @@ pub struct Facts<'a> {
 
 impl<'a> Facts<'a> {
     pub fn new(world: &'a World) -> Self {
-        Facts { world, terms: FxHashMap::default(), said: Vec::new(), absurd: false, depth: 0, changes: 0 }
+        Facts {
+            world,
+            terms: FxHashMap::default(),
+            said: Vec::new(),
+            absurd: false,
+            depth: 0,
+            changes: 0,
+        }
     }
 
     /// These facts and the conjuncts.
@@ -49,7 +56,10 @@ impl<'a> Facts<'a> {
 
     /// Like `given`, with the full effort that is spent on a whole operation.
     pub fn afresh(&self, conjuncts: &[Pred]) -> Self {
-        let mut facts = Facts { depth: 0, ..self.clone() };
+        let mut facts = Facts {
+            depth: 0,
+            ..self.clone()
+        };
         facts.assume_all(conjuncts);
         facts
     }
@@ -57,8 +67,12 @@ impl<'a> Facts<'a> {
     /// The facts in the scope of new variables, which hide any of the same name.
     pub fn under(&self, variables: &[Variable]) -> Self {
         let mut facts = self.clone();
-        facts.terms.retain(|term, _| !variables.iter().any(|bound| term.mentions(&bound.name)));
-        facts.said.retain(|pred| !variables.iter().any(|bound| pred.mentions(&bound.name)));
+        facts
+            .terms
+            .retain(|term, _| !variables.iter().any(|bound| term.mentions(&bound.name)));
+        facts
+            .said
+            .retain(|pred| !variables.iter().any(|bound| pred.mentions(&bound.name)));
         facts.depth += 1;
         facts
     }

@@ -29,7 +29,10 @@ impl Facts<'_> {
             // Going backwards settles a chain that was written against the flow of its bounds.
             match round % 2 {
                 0 => conjuncts.iter().for_each(|conjunct| self.assume(conjunct)),
-                _ => conjuncts.iter().rev().for_each(|conjunct| self.assume(conjunct)),
+                _ => conjuncts
+                    .iter()
+                    .rev()
+                    .for_each(|conjunct| self.assume(conjunct)),
             }
             if self.changes == before {
                 break;
@@ -58,12 +61,19 @@ impl Facts<'_> {
             (_, PredKind::Quantify(quantifier, binder, body)) => {
                 let mut inner = self.under(&binder.variables);
                 inner.assume_all(&premises(*quantifier, binder, body).0);
-                self.adopt(inner, |term| binder.variables.iter().all(|bound| !term.mentions(&bound.name)));
+                self.adopt(inner, |term| {
+                    binder
+                        .variables
+                        .iter()
+                        .all(|bound| !term.mentions(&bound.name))
+                });
             }
             (_, PredKind::Let(definitions, body)) => {
                 let mut inner = self.letting(definitions);
                 inner.assume_all(&body.conjuncts());
-                self.adopt(inner, |term| definitions.iter().all(|(name, _)| !term.mentions(name)));
+                self.adopt(inner, |term| {
+                    definitions.iter().all(|(name, _)| !term.mentions(name))
+                });
             }
             _ => {}
         }
@@ -81,7 +91,11 @@ impl Facts<'_> {
         };
         for other in possible.filter(|facts| !facts.absurd) {
             common.terms.retain(|term, extent| {
-                other.terms.get(term).map(|known| *extent = extent.join(known)).is_some()
+                other
+                    .terms
+                    .get(term)
+                    .map(|known| *extent = extent.join(known))
+                    .is_some()
             });
         }
         self.adopt(common, |_| true);
@@ -114,7 +128,14 @@ impl Facts<'_> {
                     if let ExprKind::Op(Op::Dom, relation) = side.kind()
                         && let Some(total_on) = self.world.exactly(set)
                     {
-                        self.refine(&relation[0], &Sets { total_on, ..Sets::of(Extent::Any) }.extent());
+                        self.refine(
+                            &relation[0],
+                            &Sets {
+                                total_on,
+                                ..Sets::of(Extent::Any)
+                            }
+                            .extent(),
+                        );
                     }
                 }
             }
@@ -124,21 +145,39 @@ impl Facts<'_> {
             }
             Relation::Member => self.refine(left, &self.extent(right).element()),
             Relation::NotMember => self.exclude(left, self.world.exactly(right)),
-            Relation::Subset | Relation::ProperSubset => self.refine(left, &self.sets(right).subsets().extent()),
-            Relation::Less | Relation::LessEqual => self.order(left, relation == Relation::Less, right),
-            Relation::Greater | Relation::GreaterEqual => self.order(right, relation == Relation::Greater, left),
+            Relation::Subset | Relation::ProperSubset => {
+                self.refine(left, &self.sets(right).subsets().extent())
+            }
+            Relation::Less | Relation::LessEqual => {
+                self.order(left, relation == Relation::Less, right)
+            }
+            Relation::Greater | Relation::GreaterEqual => {
+                self.order(right, relation == Relation::Greater, left)
+            }
             Relation::Prefix | Relation::Suffix | Relation::Infix => {
                 let whole = self.sets(right);
-                self.refine(left, &Sets::sequences(whole.values(), whole.size.or_fewer()).extent());
+                self.refine(
+                    left,
+                    &Sets::sequences(whole.values(), whole.size.or_fewer()).extent(),
+                );
             }
             Relation::InBag => self.refine(left, &self.sets(right).keys()),
             Relation::SubBag => {
                 let whole = self.sets(right);
-                self.refine(left, &Sets::bags(whole.keys(), whole.values().range().or_fewer()).extent());
+                self.refine(
+                    left,
+                    &Sets::bags(whole.keys(), whole.values().range().or_fewer()).extent(),
+                );
             }
             Relation::Partition => {
-                self.refine(left, &Sets::pairs(Extent::Any, self.sets(right).subsets().extent()).extent());
-                self.refine(right, &Sets::of(self.sets(left).values().element()).extent());
+                self.refine(
+                    left,
+                    &Sets::pairs(Extent::Any, self.sets(right).subsets().extent()).extent(),
+                );
+                self.refine(
+                    right,
+                    &Sets::of(self.sets(left).values().element()).extent(),
+                );
             }
         }
     }
@@ -178,7 +217,12 @@ impl Facts<'_> {
                 self.refine(whole, &Extent::tuple(parts));
             }
             ExprKind::Construct(id, branch, Some(payload)) => {
-                self.refine(payload, &extent.field(*branch).meet(&self.world.payload(*id, *branch)));
+                self.refine(
+                    payload,
+                    &extent
+                        .field(*branch)
+                        .meet(&self.world.payload(*id, *branch)),
+                );
             }
             ExprKind::Payload(id, branch, whole) => {
                 self.refine(whole, &self.world.construct(*id, *branch, extent));
@@ -216,20 +260,32 @@ impl Facts<'_> {
             Op::Size => vec![Sets::of(Extent::Any).sized(range).extent()],
             Op::Dom => {
                 let is_function = self.sets(&operands[0]).functional;
-                let size = if is_function { sets.size } else { sets.size.and_above() };
+                let size = if is_function {
+                    sets.size
+                } else {
+                    sets.size.and_above()
+                };
                 vec![Sets::pairs(sets.element, Extent::Any).sized(size).extent()]
             }
             Op::Ran => vec![Sets::pairs(Extent::Any, sets.element).extent()],
-            Op::Inverse => vec![Sets::pairs(sets.values(), sets.keys()).sized(sets.size).extent()],
+            Op::Inverse => vec![
+                Sets::pairs(sets.values(), sets.keys())
+                    .sized(sets.size)
+                    .extent(),
+            ],
             Op::Union => vec![sets.subsets().extent(); 2],
             Op::Override => vec![Extent::Any, sets.subsets().extent()],
             Op::BigUnion => vec![Sets::of(sets.subsets().extent()).extent()],
             Op::Concat => vec![Sets::sequences(sets.values(), sets.size.or_fewer()).extent(); 2],
             Op::Reverse => vec![Sets::sequences(sets.values(), sets.size).extent()],
-            Op::Tail | Op::Front => vec![Sets::sequences(Extent::Any, sets.size.plus(one)).extent()],
+            Op::Tail | Op::Front => {
+                vec![Sets::sequences(Extent::Any, sets.size.plus(one)).extent()]
+            }
             Op::Max => vec![Sets::of(Extent::number(range.and_below())).extent()],
             Op::Min => vec![Sets::of(Extent::number(range.and_above())).extent()],
-            Op::BagUnion => vec![Sets::bags(sets.keys(), sets.values().range().or_fewer()).extent(); 2],
+            Op::BagUnion => {
+                vec![Sets::bags(sets.keys(), sets.values().range().or_fewer()).extent(); 2]
+            }
             _ => return self.record(whole, extent),
         };
         for (operand, limit) in operands.iter().zip(&limits) {
@@ -240,7 +296,9 @@ impl Facts<'_> {
     /// `\forall x: S @ P` limits the members of `S`; and where `S` covers the domain of a function
     /// or a bag, what `P` says of `f(x)` limits its results.
     fn for_all(&mut self, binder: &Binder, body: &Pred) {
-        let [variable] = &binder.variables[..] else { return };
+        let [variable] = &binder.variables[..] else {
+            return;
+        };
         let (conditions, conclusion) = premises(Quantifier::ForAll, binder, body);
         let bound = variable.expr();
         let sources = conditions.iter().map(|condition| match condition.kind() {
@@ -249,12 +307,19 @@ impl Facts<'_> {
             }
             _ => None,
         });
-        let Some(sources) = sources.collect::<Option<Vec<Expr>>>() else { return };
-        let inner = self.under(&binder.variables).given(&[conditions, conclusion.conjuncts()].concat());
+        let Some(sources) = sources.collect::<Option<Vec<Expr>>>() else {
+            return;
+        };
+        let inner = self
+            .under(&binder.variables)
+            .given(&[conditions, conclusion.conjuncts()].concat());
         for source in &sources {
             // A declaration such as `x: \nat` adds nothing to a set that lies within it.
             let elements = self.extent(source).element();
-            if sources.iter().all(|other| other == source || self.has_all(other, &elements)) {
+            if sources
+                .iter()
+                .all(|other| other == source || self.has_all(other, &elements))
+            {
                 self.refine(source, &Sets::of(inner.value(&bound)).extent());
             }
         }
@@ -263,19 +328,27 @@ impl Facts<'_> {
                 && let Some(function) = applied_to(term, variable)
                 && inner.terms.contains_key(term)
                 && self.sets(function).functional
-                && sources.iter().all(|source| self.covers_domain(source, function))
+                && sources
+                    .iter()
+                    .all(|source| self.covers_domain(source, function))
             {
-                self.refine(function, &Sets::pairs(Extent::Any, inner.value(term)).extent());
+                self.refine(
+                    function,
+                    &Sets::pairs(Extent::Any, inner.value(term)).extent(),
+                );
             }
         }
     }
 
     fn has_all(&self, set: &Expr, values: &Extent) -> bool {
-        self.world.exactly(set).is_some_and(|members| members.includes(values))
+        self.world
+            .exactly(set)
+            .is_some_and(|members| members.includes(values))
     }
 
     fn covers_domain(&self, set: &Expr, function: &Expr) -> bool {
-        let is_domain = |expr: &Expr| matches!(expr.kind(), ExprKind::Op(Op::Dom, of) if of[0] == *function);
+        let is_domain =
+            |expr: &Expr| matches!(expr.kind(), ExprKind::Op(Op::Dom, of) if of[0] == *function);
         let says_so = |pred: &Pred| match pred.kind() {
             PredKind::Relate(Relation::Equal | Relation::Subset, a, b) if is_domain(a) => b == set,
             PredKind::Relate(Relation::Equal, a, b) => is_domain(b) && a == set,
@@ -287,7 +360,10 @@ impl Facts<'_> {
         let sets = self.sets(function);
         let is_positions = matches!(set.kind(), ExprKind::Op(Op::Range, ends)
             if sets.sequence && ends[0].as_integer() == Some(1) && ends[1] == size(function));
-        is_domain(set) || is_positions || self.has_all(set, &sets.keys()) || self.said.iter().any(says_so)
+        is_domain(set)
+            || is_positions
+            || self.has_all(set, &sets.keys())
+            || self.said.iter().any(says_so)
     }
 }
 
@@ -298,13 +374,22 @@ fn applied_to<'e>(term: &'e Expr, variable: &Variable) -> Option<&'e Expr> {
         ExprKind::Op(Op::BagCount, operands) => (&operands[0], &operands[1]),
         _ => return None,
     };
-    (argument.as_var() == Some(&variable.name) && !function.mentions(&variable.name)).then_some(function)
+    (argument.as_var() == Some(&variable.name) && !function.mentions(&variable.name))
+        .then_some(function)
 }
 
 /// What holds of two defined operands when the relation does not.
 fn opposite(relation: Relation) -> Option<Relation> {
     use Relation::*;
-    let pairs = [(Equal, NotEqual), (Member, NotMember), (Less, GreaterEqual), (Greater, LessEqual)];
+    let pairs = [
+        (Equal, NotEqual),
+        (Member, NotMember),
+        (Less, GreaterEqual),
+        (Greater, LessEqual),
+    ];
     let both_ways = pairs.into_iter().flat_map(|(a, b)| [(a, b), (b, a)]);
-    both_ways.into_iter().find(|(from, _)| *from == relation).map(|(_, to)| to)
+    both_ways
+        .into_iter()
+        .find(|(from, _)| *from == relation)
+        .map(|(_, to)| to)
 }

@@ -30,7 +30,10 @@ impl Facts<'_> {
 
     fn set_operator(&self, op: Op, operands: &[Expr]) -> Sets {
         let set = |index: usize| self.sets(&operands[index]);
-        let numbers = |range| Sets { infinite: true, ..Sets::of(Extent::number(range)) };
+        let numbers = |range| Sets {
+            infinite: true,
+            ..Sets::of(Extent::number(range))
+        };
         let family = |members: Sets| Sets::of(members.extent());
         let one = Range::point(1);
         match op {
@@ -44,26 +47,44 @@ impl Facts<'_> {
                 Sets::of(Extent::number(Range::between(low.low(), high.high()))).sized(size)
             }
             Op::Power | Op::Finite => family(set(0).subsets()),
-            Op::NonEmptyPower | Op::NonEmptyFinite => family(set(0).subsets().sized(Range::POSITIVE)),
+            Op::NonEmptyPower | Op::NonEmptyFinite => {
+                family(set(0).subsets().sized(Range::POSITIVE))
+            }
             Op::Product => {
                 let factors: Vec<Sets> = (0..operands.len()).map(set).collect();
-                let size = factors.iter().fold(one, |size, factor| size.times(factor.size));
-                Sets::of(Extent::tuple(factors.into_iter().map(|factor| factor.element))).sized(size)
+                let size = factors
+                    .iter()
+                    .fold(one, |size, factor| size.times(factor.size));
+                Sets::of(Extent::tuple(
+                    factors.into_iter().map(|factor| factor.element),
+                ))
+                .sized(size)
             }
             Op::Arrow(arrow) => family(self.arrow(arrow, &operands[0], &operands[1])),
             Op::Sequences => family(Sets::sequences(set(0).element, Range::NATURAL)),
             Op::NonEmptySequences => family(Sets::sequences(set(0).element, Range::POSITIVE)),
             Op::InjectiveSequences => {
                 let items = set(0);
-                family(Sets { injective: true, ..Sets::sequences(items.element, items.size.or_fewer()) })
+                family(Sets {
+                    injective: true,
+                    ..Sets::sequences(items.element, items.size.or_fewer())
+                })
             }
             Op::Bags => family(Sets::bags(set(0).element, Range::POSITIVE)),
             Op::Union | Op::SymmetricDifference | Op::Override => {
                 let (a, b) = (set(0), set(1));
-                let sets = Sets::of(a.element.join(&b.element)).sized(a.size.plus(b.size).or_fewer());
-                Sets { functional: op == Op::Override && a.functional && b.functional, ..sets }
+                let sets =
+                    Sets::of(a.element.join(&b.element)).sized(a.size.plus(b.size).or_fewer());
+                Sets {
+                    functional: op == Op::Override && a.functional && b.functional,
+                    ..sets
+                }
             }
-            Op::Intersection => set(0).subsets().extent().meet(&set(1).subsets().extent()).sets(),
+            Op::Intersection => set(0)
+                .subsets()
+                .extent()
+                .meet(&set(1).subsets().extent())
+                .sets(),
             Op::Difference | Op::RanSubtract | Op::RanRestrict => set(0).subsets(),
             Op::DomSubtract | Op::BigIntersection => set(1).subsets(),
             Op::DomRestrict => {
@@ -73,7 +94,11 @@ impl Facts<'_> {
             Op::BigUnion => Sets::of(set(0).element.element()),
             Op::Dom => {
                 let relation = set(0);
-                let size = if relation.functional { relation.size } else { relation.size.or_fewer() };
+                let size = if relation.functional {
+                    relation.size
+                } else {
+                    relation.size.or_fewer()
+                };
                 Sets::of(relation.keys()).sized(size)
             }
             Op::Ran | Op::Image => {
@@ -82,11 +107,17 @@ impl Facts<'_> {
             }
             Op::Identity => {
                 let element = set(0).element;
-                Sets { functional: true, ..Sets::pairs(element.clone(), element) }
+                Sets {
+                    functional: true,
+                    ..Sets::pairs(element.clone(), element)
+                }
             }
             Op::Compose => {
                 let (a, b) = (set(0), set(1));
-                Sets { functional: a.functional && b.functional, ..Sets::pairs(a.keys(), b.values()) }
+                Sets {
+                    functional: a.functional && b.functional,
+                    ..Sets::pairs(a.keys(), b.values())
+                }
             }
             Op::Inverse => {
                 let relation = set(0);
@@ -114,7 +145,9 @@ impl Facts<'_> {
                 let inner = outer.values().sets();
                 Sets::sequences(inner.values(), outer.size.times(inner.size).or_fewer())
             }
-            Op::BagScale | Op::BagUnion | Op::BagDifference | Op::Items => self.bag_operator(op, operands),
+            Op::BagScale | Op::BagUnion | Op::BagDifference | Op::Items => {
+                self.bag_operator(op, operands)
+            }
             _ => Sets::of(Extent::Any),
         }
     }
@@ -129,7 +162,10 @@ impl Facts<'_> {
             Op::BagScale => Sets::bags(bag.keys(), counts(&bag).times(self.range(&operands[0]))),
             Op::BagUnion => {
                 let other = self.sets(&operands[1]);
-                Sets::bags(bag.keys().join(&other.keys()), counts(&bag).plus(counts(&other)))
+                Sets::bags(
+                    bag.keys().join(&other.keys()),
+                    counts(&bag).plus(counts(&other)),
+                )
             }
             Op::Items => Sets::bags(bag.values(), bag.size.or_fewer()),
             _ => Sets::bags(bag.keys(), counts(&bag)),
@@ -144,11 +180,18 @@ impl Facts<'_> {
             ..Sets::pairs(keys.element.clone(), values.element)
         };
         if arrow.functional {
-            sets.size = if arrow.total { keys.size } else { keys.size.or_fewer() };
+            sets.size = if arrow.total {
+                keys.size
+            } else {
+                keys.size.or_fewer()
+            };
         }
         if arrow.total {
             sets.total_on = self.world.exactly(from).unwrap_or(Extent::Never);
-            let key_count = from.ty().element().map(|ty| self.world.count(&keys.element, ty));
+            let key_count = from
+                .ty()
+                .element()
+                .map(|ty| self.world.count(&keys.element, ty));
             sets.infinite = from.free().is_empty()
                 && key_count == Some(f64::INFINITY)
                 && !is_finite(&self.world.globals, from);

@@ -27,8 +27,14 @@ impl Facts<'_> {
             _ if self.said.contains(goal) => true,
             PredKind::And(parts) => parts.iter().all(|part| self.proves(part)),
             PredKind::Implies(condition, then) => self.given(&condition.conjuncts()).proves(then),
-            PredKind::Quantify(Quantifier::ForAll, binder, body) => self.solutions(binder).proves(body),
-            PredKind::Relate(Relation::Member, element, set) if self.is_evidently_in(element, set) => true,
+            PredKind::Quantify(Quantifier::ForAll, binder, body) => {
+                self.solutions(binder).proves(body)
+            }
+            PredKind::Relate(Relation::Member, element, set)
+                if self.is_evidently_in(element, set) =>
+            {
+                true
+            }
             _ => self.refutes(&not(goal)),
         }
     }
@@ -73,13 +79,18 @@ impl Facts<'_> {
                 Junction::Literal => literals.push(pred),
             }
         }
-        let mut facts = Facts { depth: 1, ..self.clone() };
+        let mut facts = Facts {
+            depth: 1,
+            ..self.clone()
+        };
         facts.said.extend(literals);
         facts.reconsider();
         if facts.is_absurd() {
             return true;
         }
-        let Some((_, cases)) = choices.pop() else { return false };
+        let Some((_, cases)) = choices.pop() else {
+            return false;
+        };
         cases.into_iter().all(|case| {
             *cases_left = cases_left.saturating_sub(1);
             let rest = choices.iter().map(|(pred, _)| pred.clone());
@@ -100,19 +111,27 @@ impl Facts<'_> {
                 if negated && atom.conjuncts().iter().all(|part| said.contains(part)) {
                     return true;
                 }
-                let PredKind::Relate(relation, left, right) = atom.kind() else { return false };
-                let Some(mut allowed) = comparison(*relation) else { return false };
+                let PredKind::Relate(relation, left, right) = atom.kind() else {
+                    return false;
+                };
+                let Some(mut allowed) = comparison(*relation) else {
+                    return false;
+                };
                 if negated {
                     let may_be_undefined = !(self.is_defined(left) && self.is_defined(right));
                     allowed ^= BELOW | SAME | ABOVE | if may_be_undefined { UNDEFINED } else { 0 };
                 }
                 let is_membership = matches!(relation, Relation::Member | Relation::NotMember);
-                let mirrored = (allowed & (SAME | UNDEFINED)) | (allowed & BELOW) << 2 | (allowed & ABOVE) >> 2;
-                [(left, right, allowed), (right, left, mirrored)].into_iter().any(|(a, b, allowed)| {
-                    let left_over = ways.entry((is_membership, a, b)).or_insert(u8::MAX);
-                    *left_over &= allowed;
-                    *left_over == 0
-                })
+                let mirrored = (allowed & (SAME | UNDEFINED))
+                    | (allowed & BELOW) << 2
+                    | (allowed & ABOVE) >> 2;
+                [(left, right, allowed), (right, left, mirrored)]
+                    .into_iter()
+                    .any(|(a, b, allowed)| {
+                        let left_over = ways.entry((is_membership, a, b)).or_insert(u8::MAX);
+                        *left_over &= allowed;
+                        *left_over == 0
+                    })
             })
     }
 
@@ -130,14 +149,18 @@ impl Facts<'_> {
                 | ExprKind::Lambda { .. } => true,
                 // An axiom is kept for each equation that may leave its constant undefined.
                 ExprKind::Constant(id) => match &self.world.globals.meanings[id.0] {
-                    Meaning::Defined { value, .. } if self.world.spec().constants[id.0].abbreviates.is_some() => {
+                    Meaning::Defined { value, .. }
+                        if self.world.spec().constants[id.0].abbreviates.is_some() =>
+                    {
                         Facts::new(self.world).is_defined(value)
                     }
                     _ => true,
                 },
                 ExprKind::Construct(id, branch, Some(payload)) => {
                     let domain = &self.world.spec().free_types[id.0].branches[*branch].payload;
-                    domain.as_ref().is_some_and(|domain| self.lies_in(payload, domain))
+                    domain
+                        .as_ref()
+                        .is_some_and(|domain| self.lies_in(payload, domain))
                 }
                 ExprKind::Payload(id, branch, whole) => {
                     let made = self.world.construct(*id, *branch, Extent::Any);
@@ -159,7 +182,9 @@ impl Facts<'_> {
                         && self.given(&[not(condition)]).is_defined(otherwise)
                 }
                 ExprKind::Apply(function, argument) => {
-                    self.is_defined(function) && self.is_defined(argument) && self.applies(function, argument)
+                    self.is_defined(function)
+                        && self.is_defined(argument)
+                        && self.applies(function, argument)
                 }
                 ExprKind::Op(op, operands) => all(operands) && self.accepts(*op, operands),
             }
@@ -168,7 +193,10 @@ impl Facts<'_> {
     fn lies_in(&self, element: &Expr, set: &Expr) -> bool {
         self.said.contains(&member(element, set))
             || (self.is_defined(element)
-                && self.world.exactly(set).is_some_and(|members| members.includes(&self.extent(element))))
+                && self
+                    .world
+                    .exactly(set)
+                    .is_some_and(|members| members.includes(&self.extent(element))))
     }
 
     fn applies(&self, function: &Expr, argument: &Expr) -> bool {
@@ -177,13 +205,17 @@ impl Facts<'_> {
             matches!(pred.kind(), PredKind::Relate(Relation::Member, element, set)
                 if element == argument && matches!(set.kind(), ExprKind::Op(Op::Dom, of) if of[0] == *function))
         };
-        sets.functional && (sets.total_on.includes(&self.extent(argument)) || self.said.iter().any(says_so))
+        sets.functional
+            && (sets.total_on.includes(&self.extent(argument)) || self.said.iter().any(says_so))
     }
 
     /// Whether the operands are in the operator's domain.
     fn accepts(&self, op: Op, operands: &[Expr]) -> bool {
         use Op::{
- BagCount, BagDifference, BagScale, BagUnion, Concat, Div, Divide, Extract, Filter, Flatten, Front, Head, Items, Iterate, Last, Max, Min, Mod, Reverse, Size, Sqrt, Squash, Succ, Tail};
+            BagCount, BagDifference, BagScale, BagUnion, Concat, Div, Divide, Extract, Filter,
+            Flatten, Front, Head, Items, Iterate, Last, Max, Min, Mod, Reverse, Size, Sqrt, Squash,
+            Succ, Tail,
+        };
         let set = |index: usize| self.extent(&operands[index]).sets();
         let are_whole = || operands.iter().all(|operand| self.range(operand).whole);
         let is_not_empty = || Range::POSITIVE.includes(set(0).size);

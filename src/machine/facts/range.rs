@@ -14,17 +14,37 @@ pub struct Range {
 }
 
 impl Range {
-    pub const ALL: Range = Range { low: -FAR, high: FAR, whole: false };
-    pub const NATURAL: Range = Range { low: 0, high: FAR, whole: true };
-    pub const POSITIVE: Range = Range { low: 1, high: FAR, whole: true };
+    pub const ALL: Range = Range {
+        low: -FAR,
+        high: FAR,
+        whole: false,
+    };
+    pub const NATURAL: Range = Range {
+        low: 0,
+        high: FAR,
+        whole: true,
+    };
+    pub const POSITIVE: Range = Range {
+        low: 1,
+        high: FAR,
+        whole: true,
+    };
 
     fn clamped(low: i128, high: i128, whole: bool) -> Range {
-        Range { low: low.clamp(-FAR, FAR - 1), high: high.clamp(1 - FAR, FAR), whole }
+        Range {
+            low: low.clamp(-FAR, FAR - 1),
+            high: high.clamp(1 - FAR, FAR),
+            whole,
+        }
     }
 
     /// Integers between ends, of which `None` is open.
     pub fn between(low: Option<i64>, high: Option<i64>) -> Range {
-        Range::clamped(low.map_or(-FAR, i128::from), high.map_or(FAR, i128::from), true)
+        Range::clamped(
+            low.map_or(-FAR, i128::from),
+            high.map_or(FAR, i128::from),
+            true,
+        )
     }
 
     pub fn new(low: i64, high: i64) -> Range {
@@ -57,24 +77,44 @@ impl Range {
 
     /// Every number no greater than one of these.
     pub fn and_below(self) -> Range {
-        Range { low: -FAR, whole: false, ..self }
+        Range {
+            low: -FAR,
+            whole: false,
+            ..self
+        }
     }
 
     pub fn and_above(self) -> Range {
-        Range { high: FAR, whole: false, ..self }
+        Range {
+            high: FAR,
+            whole: false,
+            ..self
+        }
     }
 
     /// The sizes that a part of a set of this size can have.
     pub fn or_fewer(self) -> Range {
-        Range { low: 0, high: self.high.max(0), whole: true }
+        Range {
+            low: 0,
+            high: self.high.max(0),
+            whole: true,
+        }
     }
 
     pub fn meet(self, other: Range) -> Range {
-        Range::clamped(self.low.max(other.low), self.high.min(other.high), self.whole || other.whole)
+        Range::clamped(
+            self.low.max(other.low),
+            self.high.min(other.high),
+            self.whole || other.whole,
+        )
     }
 
     pub fn join(self, other: Range) -> Range {
-        Range::clamped(self.low.min(other.low), self.high.max(other.high), self.whole && other.whole)
+        Range::clamped(
+            self.low.min(other.low),
+            self.high.max(other.high),
+            self.whole && other.whole,
+        )
     }
 
     pub fn includes(self, other: Range) -> bool {
@@ -97,7 +137,10 @@ impl Range {
 
     pub fn plus(self, other: Range) -> Range {
         let sum = |a: i128, b: i128, open: i128| if a == open || b == open { open } else { a + b };
-        let (low, high) = (sum(self.low, other.low, -FAR), sum(self.high, other.high, FAR));
+        let (low, high) = (
+            sum(self.low, other.low, -FAR),
+            sum(self.high, other.high, FAR),
+        );
         Range::clamped(low, high, self.whole && other.whole)
     }
 
@@ -116,7 +159,8 @@ impl Range {
     }
 
     pub fn times(self, other: Range) -> Range {
-        self.corners(other, |a, b| a * b).whole_if(self.whole && other.whole)
+        self.corners(other, |a, b| a * b)
+            .whole_if(self.whole && other.whole)
     }
 
     /// Division that rounds down.
@@ -124,7 +168,13 @@ impl Range {
         if divisor.low < 1 {
             return self.join(self.negated()).whole_if(true);
         }
-        self.corners(divisor, |a, b| if a.abs() == FAR { a } else { Integer::div_floor(&a, &b) })
+        self.corners(divisor, |a, b| {
+            if a.abs() == FAR {
+                a
+            } else {
+                Integer::div_floor(&a, &b)
+            }
+        })
     }
 
     pub fn modulo(self, divisor: Range) -> Range {

@@ -1,6 +1,9 @@
 //! What is known everywhere: constants, types, and sets that mention no variable.
 
-use std::{cell::{Cell, RefCell}, sync::Arc};
+use std::{
+    cell::{Cell, RefCell},
+    sync::Arc,
+};
 
 use rustc_hash::FxHashMap;
 
@@ -32,7 +35,9 @@ impl World {
         let spec = &globals.spec;
         World {
             stated: vec![Extent::Any; spec.constants.len()],
-            contents: (0..spec.free_types.len()).map(|id| contents(spec, FreeTypeId(id))).collect(),
+            contents: (0..spec.free_types.len())
+                .map(|id| contents(spec, FreeTypeId(id)))
+                .collect(),
             closed: RefCell::default(),
             steps: Cell::new(STEPS),
             globals,
@@ -55,7 +60,9 @@ impl World {
 
     /// Adds a constant that the specification does not have.
     pub fn declare(&mut self, constant: Constant) -> ConstantId {
-        Arc::make_mut(&mut self.globals.spec).constants.push(constant);
+        Arc::make_mut(&mut self.globals.spec)
+            .constants
+            .push(constant);
         self.globals.meanings.push(Meaning::Unused);
         self.stated.push(Extent::Any);
         ConstantId(self.stated.len() - 1)
@@ -96,15 +103,21 @@ impl World {
             _ => (Extent::Any, expr),
         };
         // This is the answer to any question that leads back here.
-        self.closed.borrow_mut().insert(expr.clone(), stated.clone());
+        self.closed
+            .borrow_mut()
+            .insert(expr.clone(), stated.clone());
         let extent = Facts::new(self).derive(value).meet(&stated);
-        self.closed.borrow_mut().insert(expr.clone(), extent.clone());
+        self.closed
+            .borrow_mut()
+            .insert(expr.clone(), extent.clone());
         extent
     }
 
     /// The domain of a constructor; for a constant, anything.
     pub fn payload(&self, id: FreeTypeId, branch: usize) -> Extent {
-        let domain = self.spec().free_types[id.0].branches[branch].payload.as_ref();
+        let domain = self.spec().free_types[id.0].branches[branch]
+            .payload
+            .as_ref();
         domain.map_or(Extent::Any, |domain| self.closed(domain).element())
     }
 
@@ -115,7 +128,9 @@ impl World {
 
     /// Whether a value of the type can contain one of the free type.
     pub fn leads_to(&self, ty: &Type, id: FreeTypeId) -> bool {
-        free_types_in(ty).iter().any(|inner| *inner == id || self.contents[inner.0].contains(&id))
+        free_types_in(ty)
+            .iter()
+            .any(|inner| *inner == id || self.contents[inner.0].contains(&id))
     }
 
     pub fn is_whole(&self, range: Range) -> bool {
@@ -129,20 +144,32 @@ impl World {
             false => f64::INFINITY,
         };
         let product = |types: Vec<&Type>| {
-            let counts = types.iter().enumerate().map(|(i, ty)| self.count(&extent.field(i), ty));
+            let counts = types
+                .iter()
+                .enumerate()
+                .map(|(i, ty)| self.count(&extent.field(i), ty));
             let counts: Vec<f64> = counts.collect();
             capped(counts.iter().product(), &counts)
         };
         match ty {
             _ if *extent == Extent::Never => 0.0,
-            Type::Number => extent.range().whole_if(self.is_whole(extent.range())).count(),
+            Type::Number => extent
+                .range()
+                .whole_if(self.is_whole(extent.range()))
+                .count(),
             Type::Given(id) => f64::from(self.globals.given_sizes[id.0]),
-            Type::Free(id) if *extent == Extent::Any && self.contents[id.0].contains(id) => f64::INFINITY,
+            Type::Free(id) if *extent == Extent::Any && self.contents[id.0].contains(id) => {
+                f64::INFINITY
+            }
             Type::Free(id) => {
                 let branches = self.spec().free_types[id.0].branches.iter().enumerate();
                 let count = branches.map(|(index, branch)| {
                     let payload = extent.field(index).meet(&self.payload(*id, index));
-                    match branch.payload.as_ref().and_then(|domain| domain.ty().element()) {
+                    match branch
+                        .payload
+                        .as_ref()
+                        .and_then(|domain| domain.ty().element())
+                    {
                         Some(ty) => self.count(&payload, ty),
                         None => f64::from(payload != Extent::Never),
                     }
@@ -165,9 +192,10 @@ impl World {
     /// How many keys and values a relation can draw on.
     fn sides(&self, sets: &Sets, element: &Type) -> Option<[f64; 2]> {
         match element {
-            Type::Tuple(pair) if pair.len() == 2 => {
-                Some([self.count(&sets.keys(), &pair[0]), self.count(&sets.values(), &pair[1])])
-            }
+            Type::Tuple(pair) if pair.len() == 2 => Some([
+                self.count(&sets.keys(), &pair[0]),
+                self.count(&sets.values(), &pair[1]),
+            ]),
             _ => None,
         }
     }
@@ -209,11 +237,21 @@ impl World {
             Op::PositiveNaturals => return numbers(Range::POSITIVE),
             Op::Integers => return numbers(Range::ALL),
             Op::Reals => return Some(Extent::Any),
-            Op::Range => return numbers(Range::new(self.integer(&operands[0])?, self.integer(&operands[1])?)),
-            Op::Product => {
-                return (0..operands.len()).map(part).collect::<Option<Vec<_>>>().map(Extent::tuple);
+            Op::Range => {
+                return numbers(Range::new(
+                    self.integer(&operands[0])?,
+                    self.integer(&operands[1])?,
+                ));
             }
-            Op::Finite | Op::NonEmptyFinite if !is_finite(&self.globals, &operands[0]) => return None,
+            Op::Product => {
+                return (0..operands.len())
+                    .map(part)
+                    .collect::<Option<Vec<_>>>()
+                    .map(Extent::tuple);
+            }
+            Op::Finite | Op::NonEmptyFinite if !is_finite(&self.globals, &operands[0]) => {
+                return None;
+            }
             Op::Power | Op::Finite => Sets::of(part(0)?),
             Op::NonEmptyPower | Op::NonEmptyFinite => Sets::of(part(0)?).sized(Range::POSITIVE),
             Op::Sequences => Sets::sequences(part(0)?, Range::NATURAL),
@@ -233,19 +271,26 @@ impl World {
     /// The value of an expression that is one integer whatever the loose constants are.
     pub fn integer(&self, expr: &Expr) -> Option<i64> {
         let facts = Facts::new(self);
-        facts.range(expr).as_point().filter(|_| expr.free().is_empty() && facts.is_defined(expr))
+        facts
+            .range(expr)
+            .as_point()
+            .filter(|_| expr.free().is_empty() && facts.is_defined(expr))
     }
 
     /// The extent that holds this value alone.
     pub(super) fn single(&self, value: &Expr) -> Option<Extent> {
         match unfold(&self.globals, value).kind() {
-            ExprKind::Construct(id, branch, None) => Some(self.construct(*id, *branch, Extent::Any)),
-            ExprKind::Set(none) | ExprKind::Sequence(none) | ExprKind::Bag(none) if none.is_empty() => {
+            ExprKind::Construct(id, branch, None) => {
+                Some(self.construct(*id, *branch, Extent::Any))
+            }
+            ExprKind::Set(none) | ExprKind::Sequence(none) | ExprKind::Bag(none)
+                if none.is_empty() =>
+            {
                 Some(Sets::of(Extent::Never).extent())
             }
-            _ if *value.ty() == Type::Number => {
-                Some(Extent::number(Range::point(self.integer(value)?).whole_if(false)))
-            }
+            _ if *value.ty() == Type::Number => Some(Extent::number(
+                Range::point(self.integer(value)?).whole_if(false),
+            )),
             _ => None,
         }
     }
@@ -256,7 +301,10 @@ impl World {
             distinct.extend(single.clone().filter(|single| !distinct.contains(single)));
             single?;
         }
-        match distinct.iter().fold(Extent::Never, |all, single| all.join(single)) {
+        match distinct
+            .iter()
+            .fold(Extent::Never, |all, single| all.join(single))
+        {
             Extent::Number(range) if range.whole_if(true).count() > distinct.len() as f64 => None,
             Extent::Number(range) => Some(Extent::Number(range.whole_if(self.spec().uses_reals))),
             all => Some(all),
@@ -266,13 +314,24 @@ impl World {
 
 fn free_types_in(ty: &Type) -> Vec<FreeTypeId> {
     let leaves = crate::machine::terms::leaves(ty).into_iter();
-    leaves.filter_map(|leaf| if let Type::Free(id) = leaf { Some(*id) } else { None }).collect()
+    leaves
+        .filter_map(|leaf| {
+            if let Type::Free(id) = leaf {
+                Some(*id)
+            } else {
+                None
+            }
+        })
+        .collect()
 }
 
 fn contents(spec: &Spec, id: FreeTypeId) -> Vec<FreeTypeId> {
     let (mut found, mut pending) = (Vec::new(), vec![id]);
     while let Some(next) = pending.pop() {
-        let domains = spec.free_types[next.0].branches.iter().flat_map(|branch| &branch.payload);
+        let domains = spec.free_types[next.0]
+            .branches
+            .iter()
+            .flat_map(|branch| &branch.payload);
         for inner in domains.flat_map(|domain| free_types_in(domain.ty())) {
             if !found.contains(&inner) {
                 found.push(inner);

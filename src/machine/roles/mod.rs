@@ -29,7 +29,12 @@ pub struct Part {
 
 impl Part {
     pub fn new(name: &Name, schema: &Schema) -> Part {
-        Part { name: name.clone(), span: schema.span, signature: schema.signature.clone(), property: schema.property.clone() }
+        Part {
+            name: name.clone(),
+            span: schema.span,
+            signature: schema.signature.clone(),
+            property: schema.property.clone(),
+        }
     }
 }
 
@@ -54,65 +59,131 @@ pub struct Reasons {
 
 pub fn schema<'s>(schemas: &'s Schemas, flag: &str, name: &str) -> Result<(&'s Name, &'s Schema)> {
     let index = lookup::find(flag, "schema", name, schemas.keys().map(|name| &**name))?;
-    Ok(schemas.get_index(index).expect("the index is that of a key"))
+    Ok(schemas
+        .get_index(index)
+        .expect("the index is that of a key"))
 }
 
 /// Whether anything in the document or the flags speaks of a machine.
 pub fn is_described(schemas: &Schemas, options: &Options) -> bool {
     options.state.is_some()
         || options.init.is_some()
-        || !(options.operations.is_empty() && options.invariants.is_empty() && options.properties.is_empty() && options.goals.is_empty())
-        || search::candidates(schemas, |_| true).iter().any(|candidate| {
-            let state = &candidate.state.signature;
-            candidate.init.to_lowercase().contains("init") || schemas.values().any(|schema| relates(schema, state))
-        })
+        || !(options.operations.is_empty()
+            && options.invariants.is_empty()
+            && options.properties.is_empty()
+            && options.goals.is_empty())
+        || search::candidates(schemas, |_| true)
+            .iter()
+            .any(|candidate| {
+                let state = &candidate.state.signature;
+                candidate.init.to_lowercase().contains("init")
+                    || schemas.values().any(|schema| relates(schema, state))
+            })
 }
 
 impl Roles {
-    pub fn find(schemas: &Schemas, options: &Options, warnings: &mut Vec<Diagnostic>) -> Result<Roles> {
-        let named = options.operations.iter().map(|name| schema(schemas, "--op", name));
-        let named: Vec<(&Name, &Schema)> = itertools::Itertools::unique_by(named.collect::<Result<Vec<_>>>()?.into_iter(), |(name, _)| *name).collect();
-        let Candidate { state, init, reason } = choose(schemas, options, &named, warnings)?;
+    pub fn find(
+        schemas: &Schemas,
+        options: &Options,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<Roles> {
+        let named = options
+            .operations
+            .iter()
+            .map(|name| schema(schemas, "--op", name));
+        let named: Vec<(&Name, &Schema)> = itertools::Itertools::unique_by(
+            named.collect::<Result<Vec<_>>>()?.into_iter(),
+            |(name, _)| *name,
+        )
+        .collect();
+        let Candidate {
+            state,
+            init,
+            reason,
+        } = choose(schemas, options, &named, warnings)?;
         let alike = operations::classify(schemas, &state, &init);
         let mut chosen: Vec<&Name> = named.iter().map(|(name, _)| *name).collect();
         if named.is_empty() {
-            chosen.extend(alike.iter().filter(|(_, reason)| reason.is_none()).map(|(name, _)| *name));
+            chosen.extend(
+                alike
+                    .iter()
+                    .filter(|(_, reason)| reason.is_none())
+                    .map(|(name, _)| *name),
+            );
         }
         let part = |name: &Name| {
             let mut part = Part::new(name, &schemas[name]);
             if options.frame == Framing::Keep {
-                let has_operands = outline::used_by(schemas, &[name], outline::is_part).keys().copied().chain([name]).any(|user| {
-                    schemas.get(user).is_some_and(|schema| schema.uses.iter().any(|used| used.role == UseRole::Operand))
-                });
+                let has_operands = outline::used_by(schemas, &[name], outline::is_part)
+                    .keys()
+                    .copied()
+                    .chain([name])
+                    .any(|user| {
+                        schemas.get(user).is_some_and(|schema| {
+                            schema.uses.iter().any(|used| used.role == UseRole::Operand)
+                        })
+                    });
                 part.property = keep_unmentioned(&state, &part.property, has_operands);
             }
             part
         };
         for (name, schema) in &named {
-            let will_do = options.frame == Framing::Keep && declares_any(schema, &state.signature, "'");
+            let will_do =
+                options.frame == Framing::Keep && declares_any(schema, &state.signature, "'");
             if !relates(schema, &state.signature) && !will_do {
-                let message = format!("`{name}` is not an operation of `{}`: it lacks {}", state.name, operations::missing(schema, &state));
+                let message = format!(
+                    "`{name}` is not an operation of `{}`: it lacks {}",
+                    state.name,
+                    operations::missing(schema, &state)
+                );
                 let hint = "include \\Delta or \\Xi of the whole state in it";
                 return Err(Diagnostic::error("not-an-operation", schema.span, message).hint(hint));
             }
         }
         if chosen.is_empty() {
             let message = format!("`{}` has no operations", state.name);
-            let hint = "an operation declares every state variable and its prime, as \\Delta and \\Xi do";
+            let hint =
+                "an operation declares every state variable and its prime, as \\Delta and \\Xi do";
             warnings.push(Diagnostic::warning("no-operations", state.span, message).hint(hint));
         }
         let mut taken: Vec<&Name> = chosen.iter().copied().chain([&init]).collect();
-        taken.extend(options.invariants.iter().filter_map(|name| schema(schemas, "", name).ok()).map(|(name, _)| name));
-        warnings.extend(operations::near_misses(schemas, &state, &taken, !named.is_empty()));
+        taken.extend(
+            options
+                .invariants
+                .iter()
+                .filter_map(|name| schema(schemas, "", name).ok())
+                .map(|(name, _)| name),
+        );
+        warnings.extend(operations::near_misses(
+            schemas,
+            &state,
+            &taken,
+            !named.is_empty(),
+        ));
         let left_out = alike.iter().filter(|(name, _)| !chosen.contains(name));
         Ok(Roles {
             init: initialisation(&state, &init, &schemas[&init])?,
             operations: chosen.iter().map(|name| part(name)).collect(),
-            left_out: left_out.map(|(name, reason)| (part(name), reason.clone().unwrap_or("not named by --op".into()))).collect(),
+            left_out: left_out
+                .map(|(name, reason)| {
+                    (
+                        part(name),
+                        reason.clone().unwrap_or("not named by --op".into()),
+                    )
+                })
+                .collect(),
             reasons: Reasons {
-                state: if options.state.is_some() { "named by --state" } else { "the initialisation constrains its variables" },
+                state: if options.state.is_some() {
+                    "named by --state"
+                } else {
+                    "the initialisation constrains its variables"
+                },
                 init: reason,
-                operations: if named.is_empty() { "they relate two states and are not parts of others that do" } else { "named by --op" },
+                operations: if named.is_empty() {
+                    "they relate two states and are not parts of others that do"
+                } else {
+                    "named by --op"
+                },
             },
             state,
         })
@@ -122,59 +193,141 @@ impl Roles {
     pub fn assertion(&self, name: &Name, schema: &Schema) -> Result<Pred> {
         let state = &self.state;
         let is_primed = !declares_any(schema, &state.signature, "");
-        let copy: Vec<Variable> = state.signature.iter().map(|variable| if is_primed { super::terms::primed(variable) } else { variable.clone() }).collect();
-        let strangers: Vec<&Variable> = schema.signature.iter().filter(|variable| !copy.contains(variable)).collect();
+        let copy: Vec<Variable> = state
+            .signature
+            .iter()
+            .map(|variable| {
+                if is_primed {
+                    super::terms::primed(variable)
+                } else {
+                    variable.clone()
+                }
+            })
+            .collect();
+        let strangers: Vec<&Variable> = schema
+            .signature
+            .iter()
+            .filter(|variable| !copy.contains(variable))
+            .collect();
         if let Some(first) = strangers.first() {
             let names = listing(strangers.iter().map(|variable| variable.name.clone()));
-            let message = format!("`{name}` is not about one state of `{}`: it also declares {names}", state.name);
+            let message = format!(
+                "`{name}` is not about one state of `{}`: it also declares {names}",
+                state.name
+            );
             return Err(Diagnostic::error("not-a-state-property", schema.span, message)
                 .note(first.span, "declared here")
                 .hint("quantify the other variables in its predicate; for a claim about steps, use `--property` with `unless`"));
         }
-        let property = crate::zcore::Rewriter::pred(&mut super::terms::renaming(&copy, &state.signature), &schema.property);
+        let property = crate::zcore::Rewriter::pred(
+            &mut super::terms::renaming(&copy, &state.signature),
+            &schema.property,
+        );
         let stated = state.property.conjuncts();
-        Ok(Pred::all(property.conjuncts().into_iter().filter(|conjunct| !stated.contains(conjunct)), schema.span))
+        Ok(Pred::all(
+            property
+                .conjuncts()
+                .into_iter()
+                .filter(|conjunct| !stated.contains(conjunct)),
+            schema.span,
+        ))
     }
 
     /// The schema with this reserved name, unless it belongs to another machine.
-    pub fn reserved<'s>(&self, schemas: &'s Schemas, name: &str, warnings: &mut Vec<Diagnostic>) -> Option<(&'s Name, &'s Schema)> {
-        let (name, schema) = schemas.get_key_value(&Name::new(name)).filter(|(name, _)| **name != self.state.name && **name != self.init.name)?;
-        if schema.signature.is_empty() || ["", "'"].iter().any(|stroke| declares_any(schema, &self.state.signature, stroke)) {
+    pub fn reserved<'s>(
+        &self,
+        schemas: &'s Schemas,
+        name: &str,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Option<(&'s Name, &'s Schema)> {
+        let (name, schema) = schemas
+            .get_key_value(&Name::new(name))
+            .filter(|(name, _)| **name != self.state.name && **name != self.init.name)?;
+        if schema.signature.is_empty()
+            || ["", "'"]
+                .iter()
+                .any(|stroke| declares_any(schema, &self.state.signature, stroke))
+        {
             return Some((name, schema));
         }
-        let message = format!("`{name}` has no variable of `{}`, and is ignored", self.state.name);
-        warnings.push(Diagnostic::warning("foreign-property", schema.span, message));
+        let message = format!(
+            "`{name}` has no variable of `{}`, and is ignored",
+            self.state.name
+        );
+        warnings.push(Diagnostic::warning(
+            "foreign-property",
+            schema.span,
+            message,
+        ));
         None
     }
 }
 
-fn choose(schemas: &Schemas, options: &Options, operations: &[(&Name, &Schema)], warnings: &mut Vec<Diagnostic>) -> Result<Candidate> {
-    let state = options.state.as_ref().map(|name| state_named(schemas, name)).transpose()?;
+fn choose(
+    schemas: &Schemas,
+    options: &Options,
+    operations: &[(&Name, &Schema)],
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Candidate> {
+    let state = options
+        .state
+        .as_ref()
+        .map(|name| state_named(schemas, name))
+        .transpose()?;
     if let Some(init) = &options.init {
         let (init, schema) = schema(schemas, "--init", init)?;
-        let state = state.or_else(|| search::state_of(schemas, init)).ok_or_else(|| {
-            Diagnostic::error("no-state", schema.span, format!("`{init}` has no state variables to initialise"))
-        })?;
-        return Ok(Candidate { state, init: init.clone(), reason: "named by --init" });
+        let state = state
+            .or_else(|| search::state_of(schemas, init))
+            .ok_or_else(|| {
+                Diagnostic::error(
+                    "no-state",
+                    schema.span,
+                    format!("`{init}` has no state variables to initialise"),
+                )
+            })?;
+        return Ok(Candidate {
+            state,
+            init: init.clone(),
+            reason: "named by --init",
+        });
     }
     let is_wanted = |candidate: &Candidate| {
         let variables = &candidate.state.signature;
-        let is_same = |state: &Part| state.signature.len() == variables.len() && variables.iter().all(|variable| state.signature.contains(variable));
-        state.as_ref().is_none_or(is_same) && operations.iter().all(|(name, _)| **name != candidate.init)
+        let is_same = |state: &Part| {
+            state.signature.len() == variables.len()
+                && variables
+                    .iter()
+                    .all(|variable| state.signature.contains(variable))
+        };
+        state.as_ref().is_none_or(is_same)
+            && operations.iter().all(|(name, _)| **name != candidate.init)
     };
     let mut candidates = search::candidates(schemas, is_wanted);
-    let has_operations = |candidate: &Candidate| operations.iter().all(|(_, schema)| relates(schema, &candidate.state.signature));
+    let has_operations = |candidate: &Candidate| {
+        operations
+            .iter()
+            .all(|(_, schema)| relates(schema, &candidate.state.signature))
+    };
     if candidates.iter().any(has_operations) {
         candidates.retain(has_operations);
     }
     let flags = |candidate: &Candidate| match schemas.contains_key(&candidate.state.name) {
-        true => format!("`--state {} --init {}`", candidate.state.name, candidate.init),
+        true => format!(
+            "`--state {} --init {}`",
+            candidate.state.name, candidate.init
+        ),
         false => format!("`--init {}`", candidate.init),
     };
-    if let Some(index) = candidates.iter().position(|candidate| &*candidate.init == "Init") {
+    if let Some(index) = candidates
+        .iter()
+        .position(|candidate| &*candidate.init == "Init")
+    {
         let chosen = candidates.remove(index);
         for other in candidates.drain(..) {
-            let message = format!("this initialises another machine, `{}`; the one with `Init` is used", other.state.name);
+            let message = format!(
+                "this initialises another machine, `{}`; the one with `Init` is used",
+                other.state.name
+            );
             let warning = Diagnostic::warning("other-machine", schemas[&other.init].span, message);
             warnings.push(warning.hint(format!("{} selects this one", flags(&other))));
         }
@@ -182,11 +335,16 @@ fn choose(schemas: &Schemas, options: &Options, operations: &[(&Name, &Schema)],
     }
     match &candidates[..] {
         [] => Err(no_machine(schemas, state.as_ref())),
-        [only] => Ok(Candidate { state: state.unwrap_or_else(|| only.state.clone()), ..only.clone() }),
+        [only] => Ok(Candidate {
+            state: state.unwrap_or_else(|| only.state.clone()),
+            ..only.clone()
+        }),
         [first, ..] => {
             let message = format!("the document describes {} machines", candidates.len());
             let error = Diagnostic::error("several-machines", schemas[&first.init].span, message);
-            Err(candidates.iter().fold(error, |error, candidate| error.hint(format!("select one with {}", flags(candidate)))))
+            Err(candidates.iter().fold(error, |error, candidate| {
+                error.hint(format!("select one with {}", flags(candidate)))
+            }))
         }
     }
 }
@@ -194,7 +352,9 @@ fn choose(schemas: &Schemas, options: &Options, operations: &[(&Name, &Schema)],
 fn state_named(schemas: &Schemas, name: &str) -> Result<Part> {
     let (name, schema) = schema(schemas, "--state", name)?;
     if !is_plain(schema) {
-        let message = format!("`{name}` cannot be the state: a state has variables, none of them with `'`, `?` or `!`");
+        let message = format!(
+            "`{name}` cannot be the state: a state has variables, none of them with `'`, `?` or `!`"
+        );
         return Err(Diagnostic::error("not-a-state", schema.span, message));
     }
     Ok(Part::new(name, schema))
@@ -219,11 +379,22 @@ fn initialisation(state: &Part, name: &Name, schema: &Schema) -> Result<Part> {
         return Ok(init);
     }
     if !declares_any(schema, &state.signature, "") {
-        let message = format!("`{name}` has no variable of `{}`, so it cannot initialise it", state.name);
-        return Err(Diagnostic::error("not-an-initialisation", schema.span, message));
+        let message = format!(
+            "`{name}` has no variable of `{}`, so it cannot initialise it",
+            state.name
+        );
+        return Err(Diagnostic::error(
+            "not-an-initialisation",
+            schema.span,
+            message,
+        ));
     }
     init.property = prime_all(&state.signature, &init.property);
-    for variable in init.signature.iter_mut().filter(|variable| state.signature.contains(variable)) {
+    for variable in init
+        .signature
+        .iter_mut()
+        .filter(|variable| state.signature.contains(variable))
+    {
         variable.name = variable.name.primed();
     }
     Ok(init)

@@ -8,15 +8,21 @@ pub type Schemas = IndexMap<Name, Schema>;
 
 /// Whether the schema declares each of the variables with the stroke added.
 pub fn declares_all(schema: &Schema, variables: &[Variable], stroke: &str) -> bool {
-    variables.iter().all(|variable| declares(schema, variable, stroke))
+    variables
+        .iter()
+        .all(|variable| declares(schema, variable, stroke))
 }
 
 pub fn declares_any(schema: &Schema, variables: &[Variable], stroke: &str) -> bool {
-    variables.iter().any(|variable| declares(schema, variable, stroke))
+    variables
+        .iter()
+        .any(|variable| declares(schema, variable, stroke))
 }
 
 pub fn declares(schema: &Schema, variable: &Variable, stroke: &str) -> bool {
-    let is_it = |own: &Variable| own.name.strip_suffix(stroke) == Some(&variable.name) && own.ty == variable.ty;
+    let is_it = |own: &Variable| {
+        own.name.strip_suffix(stroke) == Some(&variable.name) && own.ty == variable.ty
+    };
     schema.signature.iter().any(is_it)
 }
 
@@ -31,7 +37,11 @@ pub fn is_frame(name: &str) -> bool {
 
 /// Whether the schema has variables, none of them decorated.
 pub fn is_plain(schema: &Schema) -> bool {
-    !schema.signature.is_empty() && schema.signature.iter().all(|variable| variable.name.word() == &*variable.name)
+    !schema.signature.is_empty()
+        && schema
+            .signature
+            .iter()
+            .all(|variable| variable.name.word() == &*variable.name)
 }
 
 /// The schema that a use puts under `\Delta` or `\Xi`.
@@ -47,12 +57,19 @@ pub fn is_part(used: &SchemaUse) -> bool {
 }
 
 /// The schemas that `from` lead to, directly or not, by uses that `count`; each with its first user.
-pub fn used_by<'s>(schemas: &'s Schemas, from: &[&'s Name], count: impl Fn(&SchemaUse) -> bool) -> IndexMap<&'s Name, &'s Name> {
+pub fn used_by<'s>(
+    schemas: &'s Schemas,
+    from: &[&'s Name],
+    count: impl Fn(&SchemaUse) -> bool,
+) -> IndexMap<&'s Name, &'s Name> {
     let mut found = IndexMap::new();
     let mut pending: IndexSet<&Name> = from.iter().copied().collect();
     let mut next = 0;
     while let Some(&user) = pending.get_index(next) {
-        let uses = schemas.get(user).into_iter().flat_map(|schema| &schema.uses);
+        let uses = schemas
+            .get(user)
+            .into_iter()
+            .flat_map(|schema| &schema.uses);
         // A schema that is defined twice may use its earlier self.
         for used in uses.filter(|used| count(used) && used.schema != *user) {
             found.entry(&used.schema).or_insert(user);
@@ -69,7 +86,9 @@ pub fn words(name: &str) -> Vec<String> {
     let mut words = vec![String::new()];
     for (index, &letter) in letters.iter().enumerate() {
         let follows_lower = index > 0 && letters[index - 1].is_lowercase();
-        let precedes_lower = letters.get(index + 1).is_some_and(|next| next.is_lowercase());
+        let precedes_lower = letters
+            .get(index + 1)
+            .is_some_and(|next| next.is_lowercase());
         if !letter.is_alphabetic() || (letter.is_uppercase() && (follows_lower || precedes_lower)) {
             words.push(String::new());
         }

@@ -4,7 +4,10 @@ use itertools::Itertools;
 
 use super::{
     Part, RESERVED,
-    outline::{Schemas, declares_all, declares_any, framed, is_frame, is_part, is_plain, relates, used_by, words},
+    outline::{
+        Schemas, declares_all, declares_any, framed, is_frame, is_part, is_plain, relates, used_by,
+        words,
+    },
 };
 use crate::{
     machine::terms::fields,
@@ -30,7 +33,9 @@ enum Likeness {
 }
 
 fn likeness(name: &str) -> Likeness {
-    let is_word = |word: &String| word == "init" || word.starts_with("initial") || word.starts_with("inicial");
+    let is_word = |word: &String| {
+        word == "init" || word.starts_with("initial") || word.starts_with("inicial")
+    };
     let lower = name.to_lowercase();
     match words(name).iter().any(is_word) {
         _ if is_frame(name) => Likeness::None,
@@ -45,40 +50,80 @@ fn is_framed(schemas: &Schemas, name: &Name) -> bool {
     let variables = &schemas[name].signature;
     schemas.values().any(|user| {
         let frames = |used| framed(used) == Some(name);
-        user.uses.iter().any(|used| frames(used) || (used.schema == *name && used.decoration == "'" && relates(user, variables)))
+        user.uses.iter().any(|used| {
+            frames(used)
+                || (used.schema == *name && used.decoration == "'" && relates(user, variables))
+        })
     })
 }
 
 /// The state that a schema initialises: the largest plain schema among its variables.
 pub fn state_of(schemas: &Schemas, init: &Name) -> Option<Part> {
     let schema = &schemas[init];
-    let stroke = if schema.signature.iter().any(|variable| variable.name.unprimed().is_some()) { "'" } else { "" };
+    let stroke = if schema
+        .signature
+        .iter()
+        .any(|variable| variable.name.unprimed().is_some())
+    {
+        "'"
+    } else {
+        ""
+    };
     let used = used_by(schemas, &[init], |_| true);
     let mut states: Vec<(&Name, &Schema, bool)> = schemas
         .iter()
-        .filter(|(name, state)| *name != init && is_plain(state) && declares_all(schema, &state.signature, stroke))
+        .filter(|(name, state)| {
+            *name != init && is_plain(state) && declares_all(schema, &state.signature, stroke)
+        })
         .map(|(name, state)| (name, state, is_framed(schemas, name)))
-        .filter(|(name, _, is_framed)| *is_framed || (likeness(name) != Likeness::Word && !RESERVED.contains(&&***name)))
+        .filter(|(name, _, is_framed)| {
+            *is_framed || (likeness(name) != Likeness::Word && !RESERVED.contains(&&***name))
+        })
         .collect();
     // Of those with the same variables, the state is the one that operations change; failing
     // that, the first, which the others add to.
     states.sort_by_key(|(name, state, is_framed)| {
         let position = schemas.get_index_of(*name).unwrap_or(0) as isize;
         let is_used = used.contains_key(name);
-        std::cmp::Reverse((state.signature.len(), *is_framed, is_used, if *is_framed { position } else { -position }))
+        std::cmp::Reverse((
+            state.signature.len(),
+            *is_framed,
+            is_used,
+            if *is_framed { position } else { -position },
+        ))
     });
     let Some((name, largest, _)) = states.first() else {
-        let own = schema.signature.iter().filter_map(|variable| Some(variable.renamed(Name::new(variable.name.strip_suffix(stroke)?))));
-        let signature: Vec<Variable> = own.filter(|variable| variable.name.word() == &*variable.name).collect();
+        let own = schema.signature.iter().filter_map(|variable| {
+            Some(variable.renamed(Name::new(variable.name.strip_suffix(stroke)?)))
+        });
+        let signature: Vec<Variable> = own
+            .filter(|variable| variable.name.word() == &*variable.name)
+            .collect();
         let property = Pred::truth(true, schema.span);
-        return (!signature.is_empty()).then(|| Part { name: Name::new("State"), span: schema.span, signature, property });
+        return (!signature.is_empty()).then(|| Part {
+            name: Name::new("State"),
+            span: schema.span,
+            signature,
+            property,
+        });
     };
     // A state in several parts may have no schema of its own.
     let mut state = Part::new(name, largest);
     for (name, part, is_framed) in &states[1..] {
-        if *is_framed && !part.signature.iter().all(|variable| state.signature.contains(variable)) {
+        if *is_framed
+            && !part
+                .signature
+                .iter()
+                .all(|variable| state.signature.contains(variable))
+        {
             state.name = Name::new(format!("{} ∧ {name}", state.name));
-            state.signature = state.signature.iter().chain(&part.signature).unique().cloned().collect();
+            state.signature = state
+                .signature
+                .iter()
+                .chain(&part.signature)
+                .unique()
+                .cloned()
+                .collect();
             state.property = Pred::all([state.property, part.property.clone()], state.span);
         }
     }
@@ -88,25 +133,66 @@ pub fn state_of(schemas: &Schemas, init: &Name) -> Option<Part> {
 /// The machines whose initialisations are named as such, or failing that follow their states.
 pub fn candidates(schemas: &Schemas, is_wanted: impl Fn(&Candidate) -> bool) -> Vec<Candidate> {
     let mut found: Vec<(Candidate, Likeness, bool)> = Vec::new();
-    for (name, schema) in schemas.iter().filter(|(name, _)| likeness(name) > Likeness::None) {
-        let Some(state) = state_of(schemas, name).filter(|_| !is_plain(schema) || !is_framed(schemas, name) || likeness(name) == Likeness::Word) else { continue };
+    for (name, schema) in schemas
+        .iter()
+        .filter(|(name, _)| likeness(name) > Likeness::None)
+    {
+        let Some(state) = state_of(schemas, name).filter(|_| {
+            !is_plain(schema) || !is_framed(schemas, name) || likeness(name) == Likeness::Word
+        }) else {
+            continue;
+        };
         let is_operation = relates(schema, &state.signature);
-        let reason = if &**name == "Init" { "it is named Init" } else { "its name says so" };
-        let has_state_schema = schemas.get(&state.name).is_some_and(|own| own.signature == state.signature) || state.name.contains('∧');
-        let candidate = Candidate { state, init: name.clone(), reason };
+        let reason = if &**name == "Init" {
+            "it is named Init"
+        } else {
+            "its name says so"
+        };
+        let has_state_schema = schemas
+            .get(&state.name)
+            .is_some_and(|own| own.signature == state.signature)
+            || state.name.contains('∧');
+        let candidate = Candidate {
+            state,
+            init: name.clone(),
+            reason,
+        };
         if (has_state_schema || likeness(name) == Likeness::Word) && is_wanted(&candidate) {
             found.push((candidate, likeness(name), is_operation));
         }
     }
     // For one state, `InitBank` has a better claim than `ReinitialiseBank` over `\Delta Bank`.
-    let claim = |(candidate, likeness, is_operation): &(Candidate, Likeness, bool)| (&*candidate.init == "Init", !is_operation, *likeness);
-    let is_outclaimed = |this: &(Candidate, Likeness, bool)| {
-        let shares_state = |other: &Candidate| this.0.state.signature.iter().all(|variable| other.state.signature.contains(variable));
-        found.iter().any(|other| shares_state(&other.0) && claim(other) > claim(this))
+    let claim = |(candidate, likeness, is_operation): &(Candidate, Likeness, bool)| {
+        (&*candidate.init == "Init", !is_operation, *likeness)
     };
-    let (strong, weak): (Vec<_>, Vec<_>) = found.iter().filter(|this| !is_outclaimed(this)).partition(|(_, likeness, is_operation)| *likeness == Likeness::Word || !is_operation);
-    let named = |found: Vec<&(Candidate, Likeness, bool)>| found.into_iter().map(|(candidate, ..)| candidate.clone()).collect::<Vec<_>>();
-    let by_position = || followers(schemas).into_iter().filter(&is_wanted).collect::<Vec<_>>();
+    let is_outclaimed = |this: &(Candidate, Likeness, bool)| {
+        let shares_state = |other: &Candidate| {
+            this.0
+                .state
+                .signature
+                .iter()
+                .all(|variable| other.state.signature.contains(variable))
+        };
+        found
+            .iter()
+            .any(|other| shares_state(&other.0) && claim(other) > claim(this))
+    };
+    let (strong, weak): (Vec<_>, Vec<_>) = found
+        .iter()
+        .filter(|this| !is_outclaimed(this))
+        .partition(|(_, likeness, is_operation)| *likeness == Likeness::Word || !is_operation);
+    let named = |found: Vec<&(Candidate, Likeness, bool)>| {
+        found
+            .into_iter()
+            .map(|(candidate, ..)| candidate.clone())
+            .collect::<Vec<_>>()
+    };
+    let by_position = || {
+        followers(schemas)
+            .into_iter()
+            .filter(&is_wanted)
+            .collect::<Vec<_>>()
+    };
     let mut candidates = named(strong);
     if candidates.is_empty() {
         candidates = by_position();
@@ -121,31 +207,54 @@ pub fn candidates(schemas: &Schemas, is_wanted: impl Fn(&Candidate) -> bool) -> 
 fn followers(schemas: &Schemas) -> Vec<Candidate> {
     let follower = |(index, (name, state)): (usize, (&Name, &Schema))| {
         let is_one_copy = |schema: &Schema, stroke, other| {
-            schema.uses.iter().any(|used| used.schema == *name && is_part(used))
+            schema
+                .uses
+                .iter()
+                .any(|used| used.schema == *name && is_part(used))
                 && declares_all(schema, &state.signature, stroke)
                 && !declares_any(schema, &state.signature, other)
         };
-        let later = || schemas[index + 1..].iter().filter(|(name, _)| !is_frame(name) && !RESERVED.contains(&&***name));
+        let later = || {
+            schemas[index + 1..]
+                .iter()
+                .filter(|(name, _)| !is_frame(name) && !RESERVED.contains(&&***name))
+        };
         let primed = later().find(|(_, schema)| is_one_copy(schema, "'", ""));
         let next = later().next().filter(|(next, schema)| {
-            let is_larger_state = schema.signature.len() > state.signature.len() && is_framed(schemas, next);
+            let is_larger_state =
+                schema.signature.len() > state.signature.len() && is_framed(schemas, next);
             is_one_copy(schema, "", "'") && !is_larger_state
         });
         let (init, _) = primed.or(next)?;
-        Some(Candidate { state: Part::new(name, state), init: init.clone(), reason: "it follows the state and includes it" })
+        Some(Candidate {
+            state: Part::new(name, state),
+            init: init.clone(),
+            reason: "it follows the state and includes it",
+        })
     };
-    schemas.iter().enumerate().filter(|(_, (_, schema))| is_plain(schema)).filter_map(follower).collect()
+    schemas
+        .iter()
+        .enumerate()
+        .filter(|(_, (_, schema))| is_plain(schema))
+        .filter_map(follower)
+        .collect()
 }
 
 fn without_parts(schemas: &Schemas, mut candidates: Vec<Candidate>) -> Vec<Candidate> {
     let mut keep_if_any = |keep: &dyn Fn(&Candidate, &[Candidate]) -> bool| {
-        let kept: Vec<Candidate> = candidates.iter().filter(|this| keep(this, &candidates)).cloned().collect();
+        let kept: Vec<Candidate> = candidates
+            .iter()
+            .filter(|this| keep(this, &candidates))
+            .cloned()
+            .collect();
         if !kept.is_empty() {
             candidates = kept;
         }
     };
     keep_if_any(&|this, _| {
-        schemas.iter().any(|(name, schema)| *name != this.init && !is_frame(name) && relates(schema, &this.state.signature))
+        schemas.iter().any(|(name, schema)| {
+            *name != this.init && !is_frame(name) && relates(schema, &this.state.signature)
+        })
     });
     keep_if_any(&|this, all| {
         let wholes: Vec<&Name> = all.iter().map(|other| &other.init).collect();
@@ -154,19 +263,33 @@ fn without_parts(schemas: &Schemas, mut candidates: Vec<Candidate>) -> Vec<Candi
     // The local state of a promotion is a type in the global one.
     keep_if_any(&|this, all| {
         let mut variables = all.iter().flat_map(|other| &other.state.signature);
-        &*this.init == "Init" || !variables.any(|variable| holds_bindings(&variable.ty, &this.state.signature))
+        &*this.init == "Init"
+            || !variables.any(|variable| holds_bindings(&variable.ty, &this.state.signature))
     });
     candidates
 }
 
 fn holds_bindings(ty: &Type, signature: &[Variable]) -> bool {
-    let is_component = |(name, ty): &(Name, Type)| signature.iter().any(|variable| variable.name == *name && variable.ty == *ty);
+    let is_component = |(name, ty): &(Name, Type)| {
+        signature
+            .iter()
+            .any(|variable| variable.name == *name && variable.ty == *ty)
+    };
     matches!(ty, Type::Binding(components) if components.len() == signature.len() && components.iter().all(is_component))
-        || ty.element().into_iter().chain(fields(ty)).any(|part| holds_bindings(part, signature))
+        || ty
+            .element()
+            .into_iter()
+            .chain(fields(ty))
+            .any(|part| holds_bindings(part, signature))
 }
 
 /// The plain schemas that operations change, largest first.
 pub fn framed_states(schemas: &Schemas) -> Vec<&Name> {
-    let states = schemas.iter().filter(|(name, schema)| is_plain(schema) && is_framed(schemas, name));
-    states.sorted_by_key(|(_, schema)| std::cmp::Reverse(schema.signature.len())).map(|(name, _)| name).collect()
+    let states = schemas
+        .iter()
+        .filter(|(name, schema)| is_plain(schema) && is_framed(schemas, name));
+    states
+        .sorted_by_key(|(_, schema)| std::cmp::Reverse(schema.signature.len()))
+        .map(|(name, _)| name)
+        .collect()
 }
