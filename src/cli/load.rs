@@ -11,7 +11,7 @@ use crate::{
     source::{Diagnostic, Result, Sources, Span},
     syntax::{self, Document},
     types,
-    zcore::{Child, ConstantId, Expr, Pred, Rewriter, Spec, Variable},
+    zcore::{Child, ConstantId, Expr, Pred, Rewriter, Spec, Type, Variable},
 };
 
 /// The arguments of every command that reads a machine.
@@ -124,6 +124,19 @@ impl Loaded {
         )?)
     }
 
+    /// Like [`Loaded::phrase`], for an expression of a known type.
+    pub fn expression(
+        &mut self,
+        origin: &str,
+        text: &str,
+        scope: &[Variable],
+        ty: &Type,
+        console: &mut Console,
+    ) -> Outcome<Expr> {
+        let file = console.sources.add(origin, text);
+        self.value(console.sources.whole(file), scope, ty, &console.sources)
+    }
+
     /// The meanings of the constants that `phrase` depends on, and `phrase` with its bound
     /// variables confined. The bounds that this assumes come last.
     pub fn close(
@@ -160,10 +173,8 @@ impl Loaded {
                 self.place("--const", &text, sources),
                 self.spec.constants[id.0].ty.clone(),
             );
-            if let Phrase::Expr(value) = self.read(span, &[], Wanted::Expr(&ty), sources)? {
-                fixed.retain(|(earlier, _)| *earlier != id);
-                fixed.push((id, value));
-            }
+            fixed.retain(|(earlier, _)| *earlier != id);
+            fixed.push((id, self.value(span, &[], &ty, sources)?));
         }
         Ok(fixed)
     }
@@ -202,6 +213,21 @@ impl Loaded {
             .parse_term(sources, span)
             .map_err(|error| vec![error])?;
         self.expansion.phrase(&mut self.spec, &term, scope, wanted)
+    }
+
+    fn value(
+        &mut self,
+        span: Span,
+        scope: &[Variable],
+        ty: &Type,
+        sources: &Sources,
+    ) -> Outcome<Expr> {
+        match self.read(span, scope, Wanted::Expr(ty), sources)? {
+            Phrase::Expr(value) => Ok(value),
+            Phrase::Pred(_) => {
+                Err(Diagnostic::error("not-an-expression", span, "expected an expression").into())
+            }
+        }
     }
 
     fn predicate(&mut self, span: Span, scope: &[Variable], sources: &Sources) -> Result<Pred> {
