@@ -11,6 +11,7 @@ mod load;
 mod manual;
 mod output;
 mod refine;
+mod report;
 mod translate;
 mod typecheck;
 

@@ -5,14 +5,16 @@ use std::time::Instant;
 use itertools::Itertools;
 
 use super::{
-    Evaluator, Value,
+    Evaluator, Flow, Value,
     code::{axioms, negation},
     stop::{Attempt, Cause, Stop},
 };
 use crate::{
     machine::{Globals, Meaning},
     source::Span,
-    zcore::{Expr, ExprKind, Pred, PredKind, Quantifier, Relation, Rewriter, Variable},
+    zcore::{
+        Child, Expr, ExprKind, Name, Pred, PredKind, Quantifier, Relation, Rewriter, Variable,
+    },
 };
 
 /// The effort spent on an exact answer when there are bounds to fall back on.
@@ -20,8 +22,8 @@ const EXACT_EFFORT: u64 = 2_000_000;
 
 /// Lifts every assumed bound, and remembers whether there was one.
 #[derive(Default)]
-pub struct Unbound {
-    pub has_lifted: bool,
+struct Unbound {
+    has_lifted: bool,
 }
 
 impl Rewriter for Unbound {
@@ -37,7 +39,7 @@ impl Rewriter for Unbound {
 }
 
 impl Unbound {
-    pub fn globals(&mut self, globals: &Globals) -> Globals {
+    fn globals(&mut self, globals: &Globals) -> Globals {
         let mut globals = globals.clone();
         for meaning in &mut globals.meanings {
             if let Meaning::Defined { value, .. } = meaning {
@@ -48,13 +50,89 @@ impl Unbound {
     }
 
     /// An evaluator for what has been rewritten, which gives up early if there is a bound to use.
-    pub fn evaluator(&mut self, globals: &Globals, deadline: Option<Instant>) -> Evaluator {
+    fn evaluator(&mut self, globals: &Globals, deadline: Option<Instant>) -> Evaluator {
         let mut evaluator = Evaluator::new(&self.globals(globals), deadline);
         if self.has_lifted {
             evaluator.limit_effort(EXACT_EFFORT);
         }
         evaluator
     }
+}
+
+/// The result of a phrase, under one solution of the axioms.
+pub struct Answer<T> {
+    /// `None` for an undefined expression.
+    pub result: Option<T>,
+    /// The loose constants that had no value yet.
+    pub constants: Vec<(Variable, Value)>,
+    pub within_bounds: bool,
+    pub is_approximate: bool,
+    pub undefined: Vec<Span>,
+}
+
+/// Asks a question of the evaluator, with the `known` variables and loose constants set. There is
+/// no answer if the axioms have no solution, and there are two if their solutions disagree.
+pub fn answer<T: PartialEq>(
+    globals: &Globals,
+    known: &[(Name, Value)],
+    keep_to_bounds: bool,
+    deadline: Option<Instant>,
+    phrase: Child,
+    ask: &dyn Fn(&mut Evaluator, Child) -> Attempt<T>,
+) -> Attempt<Vec<Answer<T>>> {
+    let (mut variables, mut axioms) = axioms(globals);
+    let is_known = |name: &Name| known.iter().any(|(known, _)| known == name);
+    variables.retain(|variable| !is_known(&variable.name));
+    axioms.retain(|axiom| !is_bound(axiom) || !axiom.free().iter().all(is_known));
+    let run = |mut evaluator: Evaluator, axioms: &[Pred], phrase: Child, within_bounds: bool| {
+        known
+            .iter()
+            .for_each(|(name, value)| evaluator.bind(name, value.clone()));
+        let mut answers: Vec<Answer<T>> = Vec::new();
+        evaluator.solutions(&variables, axioms, &mut |evaluator, values| {
+            let result = ask(evaluator, phrase);
+            let result = evaluator.defined(result)?;
+            if answers.first().is_none_or(|first| first.result != result) {
+                let (is_approximate, undefined) =
+                    (evaluator.approximate, evaluator.undefined.clone());
+                let constants = variables.iter().cloned().zip(values).collect();
+                answers.push(Answer {
+                    result,
+                    constants,
+                    within_bounds,
+                    is_approximate,
+                    undefined,
+                });
+            }
+            Ok(if answers.len() < 2 {
+                Flow::More
+            } else {
+                Flow::Enough
+            })
+        })?;
+        Ok(answers)
+    };
+    let mut unbound = Unbound::default();
+    let lifted = axioms.iter().map(|axiom| unbound.pred(axiom)).collect_vec();
+    let (expr, pred);
+    let exact = match phrase {
+        Child::Expr(own) => Child::Expr({
+            expr = unbound.expr(own);
+            &expr
+        }),
+        Child::Pred(own) => Child::Pred({
+            pred = unbound.pred(own);
+            &pred
+        }),
+    };
+    let evaluator = unbound.evaluator(globals, deadline);
+    if !(keep_to_bounds && unbound.has_lifted) {
+        let answers = run(evaluator, &lifted, exact, false);
+        if answers.is_ok() || !unbound.has_lifted {
+            return answers;
+        }
+    }
+    run(Evaluator::new(globals, deadline), &axioms, phrase, true)
 }
 
 pub enum Judgement {

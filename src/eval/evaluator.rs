@@ -79,6 +79,11 @@ impl Evaluator {
         }
     }
 
+    /// Lowers the number of values that are tried from an infinite set.
+    pub fn limit_samples(&mut self, count: u32) {
+        self.samples = count.into();
+    }
+
     /// Gives a variable a value, until it is given another.
     pub fn bind(&mut self, name: &Name, value: Value) {
         let slot = self.slot(name);

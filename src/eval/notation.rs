@@ -70,6 +70,8 @@ fn show_set(spec: &Spec, members: &[Value], element: &Type, shape: Option<&Shape
         Some(Shape::Set(element)) => Some(&**element),
         _ => None,
     };
+    // A shape of numbers says nothing about a set.
+    let shape = shape.filter(|shape| **shape != Shape::Integers);
     let mut texts = match element {
         Type::Tuple(types) if types.len() == 2 => {
             let (left, right) = match shape {

@@ -82,7 +82,7 @@ pub enum Action {
     Stutter,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct State {
     /// The loose constants, in the order of their ids.
     pub constants: Vec<Value>,

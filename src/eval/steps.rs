@@ -87,7 +87,7 @@ impl State {
 }
 
 /// The inputs, outputs and primed state of an operation.
-pub(super) fn components(machine: &Machine, operation: &Operation) -> Vec<machine::Slot> {
+pub fn components(machine: &Machine, operation: &Operation) -> Vec<machine::Slot> {
     let primed = machine.state.iter().map(|slot| machine::Slot {
         variable: slot.variable.renamed(slot.variable.name.primed()),
         ..slot.clone()
@@ -101,16 +101,11 @@ pub(super) fn components(machine: &Machine, operation: &Operation) -> Vec<machin
         .collect()
 }
 
-/// The assignments as equations, and the exit guard, in the order that they were written in.
-pub(super) fn effects(branch: &Branch) -> Vec<Pred> {
-    let equations = branch.assignments.iter().map(|assignment| {
+pub(super) fn equations(branch: &Branch) -> impl Iterator<Item = Pred> {
+    branch.assignments.iter().map(|assignment| {
         let (target, value) = (&assignment.target, &assignment.value);
         Pred::relate(Relation::Equal, target.expr(), value.clone(), value.span())
-    });
-    equations
-        .chain(branch.exit.iter().cloned())
-        .sorted_by_key(Pred::span)
-        .collect()
+    })
 }
 
 impl Command {
@@ -166,10 +161,13 @@ impl Command {
             .map(|slot| confine(&slot.variable, &slot.shape))
             .collect_vec();
         conjuncts.extend(branch.entry.iter().cloned());
+        // In the order written, which decides whether an undefined term counts as met.
+        let effects = equations(branch)
+            .chain(branch.exit.iter().cloned())
+            .sorted_by_key(Pred::span);
         conjuncts.extend(
-            effects(branch)
-                .iter()
-                .map(|effect| keeping.pred(effect))
+            effects
+                .map(|effect| keeping.pred(&effect))
                 .filter(|effect| !known.contains(effect)),
         );
 

@@ -1,0 +1,178 @@
+//! `z2sal animate`: reads commands from a terminal or a script.
+
+mod arguments;
+mod commands;
+mod joint;
+mod saved;
+mod session;
+
+use std::{
+    collections::BTreeSet,
+    io::{self, BufRead, IsTerminal},
+    path::PathBuf,
+};
+
+use anyhow::Context as _;
+use rustyline::{
+    Context, Editor, Helper, completion::Completer, error::ReadlineError, highlight::Highlighter,
+    hint::Hinter, history::DefaultHistory, validate::Validator,
+};
+
+use self::session::Session;
+use super::{Console, Failure, Outcome, Status, load::Input};
+use crate::{
+    eval::{self, Flow},
+    source::{Diagnostic, Span},
+};
+
+#[derive(clap::Args)]
+#[group(skip)]
+#[command(after_help = commands::help())]
+pub struct Args {
+    /// The seed for random walks
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// Start at the end of a saved trace
+    #[arg(long, value_name = "FILE")]
+    replay: Option<PathBuf>,
+    /// Keep the lines typed at the terminal in this file
+    #[arg(long, value_name = "FILE", env = "Z2SAL_HISTORY")]
+    history: Option<PathBuf>,
+    #[command(flatten)]
+    input: Input,
+}
+
+fn refusal(message: impl Into<String>) -> Diagnostic {
+    Diagnostic::error("animate", Span::NONE, message)
+}
+
+pub fn run(args: Args, console: &mut Console) -> Outcome {
+    let mut loaded = args.input.load(console)?;
+    let machine = loaded.machine(console)?;
+    let mut session = Session::new(&machine, loaded, console, args.seed);
+    match &args.replay {
+        Some(path) => session.replay(path)?,
+        None if session.start()? => {}
+        None => return Ok(Status::Undecided),
+    }
+    if !io::stdin().is_terminal() {
+        return run_script(&mut session);
+    }
+    let operations = machine.operations.iter().chain([&machine.init]);
+    let parameters = operations
+        .clone()
+        .flat_map(|operation| &operation.inputs)
+        .map(|slot| slot.variable.name.to_string());
+    let fields = eval::fields(&machine)
+        .into_iter()
+        .map(|(variable, _)| variable.name.trim_end().to_owned());
+    let branches = machine
+        .globals
+        .spec
+        .free_types
+        .iter()
+        .flat_map(|free| &free.branches)
+        .map(|branch| branch.name.to_string());
+    let names = operations
+        .map(|operation| operation.name.to_string())
+        .chain(parameters)
+        .chain(fields)
+        .chain(branches);
+    let words = Words(commands::names().map(String::from).chain(names).collect());
+    converse(&mut session, words, args.history)
+}
+
+/// A command that fails is reported and changes nothing, and the script goes on.
+fn run_script(session: &mut Session) -> Outcome {
+    let mut status = Status::Success;
+    for line in io::stdin().lock().split(b'\n') {
+        let line = line.context("cannot read standard input")?;
+        let line = String::from_utf8_lossy(&line);
+        let line = line.trim_start_matches('\u{feff}').trim();
+        if line.is_empty() || line.starts_with('%') {
+            continue;
+        }
+        session.console.print(format_args!("> {line}\n"))?;
+        match obey(session, line) {
+            Some(Flow::More) => {}
+            Some(Flow::Enough) => break,
+            None => status = Status::BadInput,
+        }
+    }
+    Ok(status)
+}
+
+fn obey(session: &mut Session, line: &str) -> Option<Flow> {
+    let flow = session
+        .execute(line)
+        .map_err(|Failure(faults)| session.console.warnings.extend(faults));
+    session.console.show_warnings();
+    flow.ok()
+}
+
+fn converse(session: &mut Session, words: Words, history: Option<PathBuf>) -> Outcome {
+    let mut editor = Editor::<Words, DefaultHistory>::new().context("cannot use the terminal")?;
+    editor.set_helper(Some(words));
+    if let Some(path) = history.as_ref().filter(|path| path.exists()) {
+        editor
+            .load_history(path)
+            .with_context(|| format!("cannot read `{}`", path.display()))?;
+    }
+    session.console.print("Type `help` for the commands.\n")?;
+    loop {
+        match editor.readline("> ") {
+            Ok(line) => {
+                editor
+                    .add_history_entry(&line)
+                    .context("cannot keep the history")?;
+                if obey(session, line.trim()) == Some(Flow::Enough) {
+                    break;
+                }
+            }
+            Err(ReadlineError::Interrupted) => {}
+            Err(ReadlineError::Eof) => break,
+            Err(error) => {
+                return Err(anyhow::Error::new(error)
+                    .context("cannot read from the terminal")
+                    .into());
+            }
+        }
+    }
+    if let Some(path) = &history {
+        editor
+            .append_history(path)
+            .with_context(|| format!("cannot write `{}`", path.display()))?;
+    }
+    Ok(Status::Success)
+}
+
+/// What the tab key completes.
+struct Words(BTreeSet<String>);
+
+impl Completer for Words {
+    type Candidate = String;
+
+    fn complete(
+        &self,
+        line: &str,
+        cursor: usize,
+        _: &Context,
+    ) -> rustyline::Result<(usize, Vec<String>)> {
+        let start = line[..cursor].trim_end_matches(arguments::is_in_name).len();
+        let matching = self
+            .0
+            .iter()
+            .filter(|word| word.starts_with(&line[start..cursor]));
+        Ok((start, matching.cloned().collect()))
+    }
+}
+
+impl Hinter for Words {
+    type Hint = String;
+}
+
+impl Highlighter for Words {}
+
+impl Validator for Words {}
+
+impl Helper for Words {}
