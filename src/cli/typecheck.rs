@@ -1,6 +1,7 @@
-//! `z2sal typecheck`.
+//! `z2sal typecheck`: every syntax and type error of a document, and nothing on success.
 
-use super::{Console, Outcome, Status, load::Input};
+use super::{Console, Outcome, Status, flags::Flags, load::Input};
+use crate::{source::Result, syntax, types};
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -10,6 +11,21 @@ pub struct Args {
 }
 
 pub fn run(args: Args, console: &mut Console) -> Outcome {
-    args.input.load(console)?;
-    Ok(Status::Undecided)
+    let files = args
+        .input
+        .specs
+        .iter()
+        .map(|path| console.sources.read(path));
+    let files = files.collect::<Result<Vec<_>>>()?;
+    let (document, mut diagnostics) = syntax::parse(&mut console.sources, &files);
+    let (_, type_faults) = types::check(&document);
+    diagnostics.extend(type_faults);
+    let flags = document
+        .flag_lines
+        .iter()
+        .map(|&line| Flags::from_comment(console.sources.slice(line), line));
+    diagnostics.extend(flags.filter_map(Result::err));
+    diagnostics.sort_by_key(|diagnostic| diagnostic.span);
+    console.accept(diagnostics)?;
+    Ok(Status::Success)
 }

@@ -1,7 +1,8 @@
 //! The syntax tree, for Spivey's Z and ISO Z alike.
 //!
 //! Expressions, predicates and schema expressions share one grammar, [`Term`]; the type checker
-//! tells them apart. Parentheses leave no node. Terms and names compare without regard to position.
+//! tells them apart. Parentheses leave no node, but a term's span covers them.
+//! Terms and names compare without regard to position.
 
 use super::Word;
 use crate::source::Span;
@@ -137,6 +138,22 @@ pub enum Declaration {
 pub struct Term {
     pub kind: TermKind,
     pub span: Span,
+}
+
+impl Term {
+    /// Whether the form alone shows that this is not an ordinary expression.
+    pub fn is_plainly_predicate(&self) -> bool {
+        use TermKind::*;
+        match &self.kind {
+            Chain(..) | Not(_) | And(_) | Or(_) | Quantified(..) | Lines(_) | Labelled(..) => true,
+            Binary(Connective::Implies | Connective::Iff, ..) | Operation(Role::Relation, ..) => {
+                true
+            }
+            Let(_, body) => body.is_plainly_predicate(),
+            If(parts) => parts[1].is_plainly_predicate() || parts[2].is_plainly_predicate(),
+            _ => false,
+        }
+    }
 }
 
 impl PartialEq for Term {

@@ -1,13 +1,25 @@
 //! Text to syntax tree, for Z in LaTeX or Unicode.
 //!
-//! Every spelling of a symbol becomes one [`Word`], so later stages know nothing of markup.
+//! `reader` walks each file: `prose` finds the Z, `lexer` and `layout` make tokens of it, and
+//! `grammar` makes paragraphs of those. Every spelling of a symbol becomes one [`Word`], so later
+//! stages know nothing of markup. No input makes a term deeper than the grammar's limit.
 
 pub mod ast;
+mod grammar;
+mod layout;
+mod lexer;
+mod operators;
+mod prose;
+mod reader;
+mod spellings;
+mod tex;
+mod token;
 mod word;
 
+pub use reader::read as parse;
 pub use word::{Word, is_stroke};
 
-use crate::source::{Diagnostic, FileId, Result, Sources, Span};
+use crate::source::{FileId, Result, Sources, Span};
 
 /// The Z of some files, read in order.
 #[derive(Debug, Default)]
@@ -19,28 +31,31 @@ pub struct Document {
     pub files: Vec<FileId>,
     /// Each `\input` or `\include` command that was followed, and the file it brought in.
     pub includes: Vec<(Span, FileId)>,
-}
-
-/// Reads `files` as one document, adding whatever they include to `sources`.
-pub fn parse(_sources: &mut Sources, files: &[FileId]) -> (Document, Vec<Diagnostic>) {
-    let files = files.to_vec();
-    let error = Diagnostic::error("syntax", Span::NONE, "the parser is not written yet");
-    (
-        Document {
-            files,
-            ..Document::default()
-        },
-        vec![error],
-    )
+    /// Whether there is a section header or a Unicode box, so that ISO's precedences apply.
+    pub iso: bool,
+    lexicon: lexer::Lexicon,
+    notation: layout::Notation,
 }
 
 impl Document {
     /// Reads the text at `span` as one expression or predicate, with this document's operators.
-    pub fn parse_term(&self, _sources: &Sources, span: Span) -> Result<ast::Term> {
-        Err(Diagnostic::error(
-            "syntax",
-            span,
-            "the parser is not written yet",
-        ))
+    pub fn parse_term(&self, sources: &Sources, span: Span) -> Result<ast::Term> {
+        let (mut lexicon, mut notation) = (self.lexicon.clone(), self.notation.clone());
+        let (mut lexed, mut tokens) = (lexer::Lexed::default(), Vec::new());
+        let text = &sources.text(span.file)[..span.end as usize];
+        let mut lexer = lexer::Lexer::new(
+            text,
+            span.file,
+            span.start as usize,
+            lexer::Mode::Phrase,
+            &mut lexicon,
+            &mut lexed,
+        );
+        lexer.run_phrase();
+        notation.lay_out(&mut lexed.tokens, &mut tokens, &mut Vec::new());
+        grammar::phrase(
+            &grammar::Context::new(&tokens, &notation.operators, self.iso),
+            sources,
+        )
     }
 }

@@ -1,0 +1,148 @@
+//! Syntax errors in words, and what a paragraph that has one was meant to declare.
+
+use super::{
+    declaration::{declares, names},
+    input::{Context, Fault, Input, MAX_DEPTH, Problem},
+    paragraph,
+};
+use crate::{
+    source::{Diagnostic, Sources},
+    syntax::{ast::Name, prose::Environment, spellings, token::Kind},
+};
+
+pub fn describe(fault: Fault, context: &Context, sources: &Sources) -> Diagnostic {
+    let token = context.tokens[fault.at];
+    let error = |message| Diagnostic::error("syntax", token.span, message);
+    let found = match (token.kind, sources.slice(token.span)) {
+        (Kind::Invalid(why), _) if why.contains("limit") || why.contains("deep") => {
+            return Diagnostic::error("limit", token.span, why);
+        }
+        (Kind::Invalid(why), _) => return error(why.to_owned()),
+        (Kind::Break, _) => "a line break".to_owned(),
+        (Kind::End, "") => "the end of the text".to_owned(),
+        (_, text) => format!("`{}`", text.chars().take(60).collect::<String>()),
+    };
+    let expected = |what: &str| error(format!("expected {what}, found {found}"));
+    let diagnostic = match fault.problem {
+        Problem::Expected(what) => expected(what),
+        Problem::ExpectedToken(kind) => expected(&format!("`{}`", spellings::of_keyword(kind))),
+        Problem::ExpectedWord(word) => {
+            expected(&format!("`{}`", spellings::of_word(word).unwrap_or(word)))
+        }
+        Problem::Unclosed(open, kind) => expected(&format!("`{}`", spellings::of_keyword(kind)))
+            .note(context.tokens[open].span, "to close this bracket"),
+        Problem::Declaration => {
+            return error("a declaration cannot stand by itself".to_owned())
+                .hint("declare constants in an `axdef`, and variables in a `schema`");
+        }
+        Problem::TooDeep => {
+            let message = format!("this term is nested more than the limit of {MAX_DEPTH} deep");
+            return Diagnostic::error("limit", token.span, message)
+                .hint("give names to some of its parts");
+        }
+    };
+    match advice(fault, context, sources) {
+        Some(hint) => diagnostic.hint(hint),
+        None => diagnostic,
+    }
+}
+
+fn advice(fault: Fault, context: &Context, sources: &Sources) -> Option<&'static str> {
+    let (before, token) = (&context.tokens[..fault.at], context.tokens[fault.at]);
+    let line = sources
+        .text(token.span.file)
+        .get(..token.span.start as usize)?
+        .rsplit('\n')
+        .next()?;
+    let opens_plain_brace = line
+        .match_indices('{')
+        .any(|(at, _)| line[..at].ends_with([' ', '=']));
+    Some(
+        match (
+            fault.problem,
+            token.kind,
+            before.last().map(|token| token.kind),
+        ) {
+            (Problem::ExpectedToken(Kind::Spot), ..) => {
+                "a quantifier is written `\\forall x: T | condition @ predicate`"
+            }
+            (Problem::ExpectedToken(Kind::Else), ..) => {
+                "a conditional needs both branches; for one, use `\\implies`"
+            }
+            (_, Kind::Comma | Kind::End | Kind::Break | Kind::Bar, _) if opens_plain_brace => {
+                "in LaTeX the braces of a set are `\\{` and `\\}`"
+            }
+            (_, Kind::DoubleEquals, Some(Kind::Name(_)))
+                if before.len() > 1 && matches!(before[before.len() - 2].kind, Kind::Name(_)) =>
+            {
+                "declare a generic operator first, with `%%pregen`, `%%ingen` or `\\generic`"
+            }
+            (_, Kind::DoubleEquals, _) => {
+                "`==` defines a name in a `zed` environment; equality is `=`"
+            }
+            (_, Kind::Assign, _) => "Z has no assignment; constrain the new value with `x' = e`",
+            (_, Kind::Colon, _) => {
+                "declarations go above `\\where`, one to a line; membership is `\\in`"
+            }
+            (_, Kind::FreeEquals | Kind::Defs, _) => {
+                "a definition starts a line of a `zed` environment, with one name on its left"
+            }
+            (Problem::Expected("a name"), Kind::Number(_), _) => {
+                "a branch of a free type is a name; for numbers write `T == \\{0, 1\\}`"
+            }
+            (_, Kind::Operator(word), _) if &*word == ".." => {
+                "a range needs both of its ends, and Z has no ellipsis"
+            }
+            (_, _, Some(Kind::Operator(_))) => "the operator before this lacks an operand",
+            _ => return None,
+        },
+    )
+}
+
+/// The names that the tokens from `start` to `end` seem to introduce.
+pub fn intended_names(environment: Environment, start: Input, end: usize) -> Vec<Name> {
+    let positions = (start.at..end).map(|at| Input { at, ..start });
+    let after = |kinds: &'static [Kind]| {
+        positions.clone().filter(move |input| {
+            input.at == start.at || kinds.contains(&start.context.tokens[input.at - 1].kind)
+        })
+    };
+    let listed = |input| names(input).map_or(Vec::new(), |(_, names)| names);
+    match environment {
+        Environment::Schema => paragraph::schema_name(start)
+            .map(|(_, name)| name)
+            .into_iter()
+            .collect(),
+        Environment::Axiomatic | Environment::Generic => {
+            let declarations = after(&[Kind::Break, Kind::Semicolon, Kind::CloseBracket]);
+            let divider = positions
+                .clone()
+                .find(|input| input.kind() == Kind::Where)
+                .map_or(end, |input| input.at);
+            declarations
+                .filter(|&input| input.at < divider && declares(input))
+                .flat_map(listed)
+                .collect()
+        }
+        Environment::Unboxed => match paragraph::definition_head(start) {
+            Ok((_, head)) => vec![head.name],
+            _ if paragraph::free_type_head(start).is_ok() => {
+                after(&[Kind::FreeEquals, Kind::Bar, Kind::Ampersand])
+                    .flat_map(listed)
+                    .collect()
+            }
+            _ if start.kind() == Kind::OpenBracket => listed(start.next()),
+            _ => {
+                let defines = |input: Input| {
+                    matches!(input.kind(), Kind::DoubleEquals | Kind::Defs | Kind::Colon)
+                };
+                if positions.clone().take(8).any(defines) {
+                    listed(start)
+                } else {
+                    Vec::new()
+                }
+            }
+        },
+        Environment::Section | Environment::Theorem => Vec::new(),
+    }
+}

@@ -1,0 +1,193 @@
+//! The operator table: the toolkit's templates, and those that a document adds.
+
+use rustc_hash::FxHashMap;
+
+use super::{
+    Word,
+    ast::{Role, Template},
+    is_stroke,
+};
+
+/// How tightly `\cross` binds, on the scale of the infix templates.
+pub const PRODUCT_PRECEDENCE: u32 = 8;
+pub const GENERIC_PRECEDENCE: u32 = 5;
+pub const MAX_PRECEDENCE: u32 = 1_000_000;
+
+/// The infix words of the toolkit. Precedences are ISO's, which are ten times Spivey's priorities.
+const INFIX: &[(Role, u32, bool, &str)] = &[
+    (
+        Role::Relation,
+        0,
+        false,
+        "= ≠ ∈ ∉ ⊆ ⊂ ⊇ ⊃ < ≤ > ≥ prefix suffix infix ⋿ ⊑ partition",
+    ),
+    (
+        Role::Generic,
+        GENERIC_PRECEDENCE,
+        true,
+        "↔ ⇸ → ⤔ ↣ ⤀ ↠ ⤖ ⇻ ⤕",
+    ),
+    (Role::Function, 10, false, "↦"),
+    (Role::Function, 20, false, ".."),
+    (Role::Function, 25, false, "⊖"),
+    (Role::Function, 30, false, "+ - ∪ ∖ ⁀ ⊎ ⩁"),
+    (Role::Function, 40, false, "* / div mod ∩ ⨾ ∘ ↿ ↾ ⊗"),
+    (Role::Function, 50, false, "⊕ ♯"),
+    (Role::Function, 60, false, "▷ ⩥"),
+    (Role::Function, 60, true, "◁ ⩤"),
+];
+
+const OTHERS: &[(Role, &[&str])] = &[
+    (
+        Role::Generic,
+        &[
+            "ℙ _",
+            "ℙ₁ _",
+            "𝔽 _",
+            "𝔽₁ _",
+            "id _",
+            "seq _",
+            "seq₁ _",
+            "iseq _",
+            "bag _",
+        ],
+    ),
+    (
+        Role::Function,
+        &["- _", "_ ∼", "_ ⁺", "_ ⋆", "_ ⦇ _ ⦈", "_ ↗ _ ↙"],
+    ),
+    (Role::Relation, &["disjoint _"]),
+];
+
+/// The part that a word plays in templates.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Entry {
+    /// The template that starts with this word.
+    pub leading: Option<Template>,
+    /// The template that starts with an operand and then this word.
+    pub following: Option<Template>,
+    /// Whether an operand comes before the word in some template.
+    pub takes_left: bool,
+    /// Whether an operand comes after the word in some template.
+    pub takes_right: bool,
+    /// A word of the toolkit, whose letters a document may also use as a name.
+    pub toolkit: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Operators {
+    entries: FxHashMap<&'static str, Entry>,
+}
+
+impl Default for Operators {
+    fn default() -> Self {
+        let mut table = Operators {
+            entries: FxHashMap::default(),
+        };
+        for &(role, precedence, right_associative, words) in INFIX {
+            for word in words.split(' ') {
+                let name = Word::new(&format!("_ {word} _"));
+                table.declare(Template {
+                    name,
+                    role,
+                    precedence,
+                    right_associative,
+                });
+            }
+        }
+        for &(role, names) in OTHERS {
+            names
+                .iter()
+                .for_each(|name| table.declare(Template::new(name, role)));
+        }
+        let leading = Some(Template::new("- _", Role::Function));
+        table.entries.insert(
+            "negate",
+            Entry {
+                leading,
+                takes_right: true,
+                ..Entry::default()
+            },
+        );
+        table
+            .entries
+            .values_mut()
+            .for_each(|entry| entry.toolkit = true);
+        table
+    }
+}
+
+impl Operators {
+    pub fn declare(&mut self, template: Template) {
+        let parts: Vec<&'static str> = template.name.as_str().split(' ').collect();
+        for (index, &word) in parts.iter().enumerate().filter(|(_, part)| !is_place(part)) {
+            let entry = self.entries.entry(word).or_default();
+            match index {
+                0 => entry.leading = Some(template),
+                1 if is_place(parts[0]) => entry.following = Some(template),
+                _ => {}
+            }
+            entry.takes_left |= index > 0;
+            entry.takes_right |= index + 1 < parts.len();
+            entry.toolkit = false;
+        }
+    }
+
+    pub fn entry(&self, word: Word) -> Option<Entry> {
+        if let Some(entry) = self.entries.get(word.as_str()) {
+            return Some(*entry);
+        }
+        // A decorated symbol is still an operator, but `id?` is a name.
+        if word.starts_with(char::is_alphabetic) || !word.ends_with(is_stroke) {
+            return None;
+        }
+        let (stem, strokes) = word.split_strokes();
+        let entry = self.entries.get(stem)?;
+        let decorate = |template: Template| Template {
+            name: template.name.decorated(strokes),
+            ..template
+        };
+        Some(Entry {
+            leading: entry.leading.map(decorate),
+            following: entry.following.map(decorate),
+            ..*entry
+        })
+    }
+}
+
+/// Whether this part of an operator's name stands for operands.
+pub fn is_place(part: &str) -> bool {
+    matches!(part, "_" | ",,")
+}
+
+impl Template {
+    /// A template with the precedence that its role has unless another is given.
+    pub fn new(name: &str, role: Role) -> Template {
+        let right_associative = role == Role::Generic;
+        let precedence = if right_associative {
+            GENERIC_PRECEDENCE
+        } else {
+            0
+        };
+        Template {
+            name: Word::new(name),
+            role,
+            precedence,
+            right_associative,
+        }
+    }
+
+    /// Whether an operand follows the last word.
+    pub fn is_open(&self) -> bool {
+        self.name.ends_with(" _")
+    }
+
+    /// Whether this is `_ word _`.
+    pub fn is_binary(&self) -> bool {
+        let word = self
+            .name
+            .strip_prefix("_ ")
+            .and_then(|rest| rest.strip_suffix(" _"));
+        word.is_some_and(|word| !word.contains(' '))
+    }
+}

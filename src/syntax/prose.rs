@@ -1,0 +1,361 @@
+//! Finds what matters in the text between the paragraphs of Z.
+//!
+//! Comments, verbatim text, proofs and the bodies of macros hold no Z.
+
+use std::ops::Range;
+
+use super::tex;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Environment {
+    Unboxed,
+    Axiomatic,
+    Generic,
+    Schema,
+    Section,
+    Theorem,
+}
+
+impl Environment {
+    pub fn named(name: &str) -> Option<Environment> {
+        Some(match name {
+            "zed" | "syntax" => Environment::Unboxed,
+            "axdef" => Environment::Axiomatic,
+            "gendef" | "uniqdef" => Environment::Generic,
+            "schema" | "genschema" => Environment::Schema,
+            "zsection" => Environment::Section,
+            "theorem" | "conjecture" => Environment::Theorem,
+            _ => return None,
+        })
+    }
+}
+
+pub enum Item {
+    /// `\begin{name}`, or with an empty name the opening of a Unicode box.
+    Z {
+        environment: Environment,
+        name: Range<usize>,
+    },
+    /// The line after `%%`.
+    Directive(Range<usize>),
+    Flags(Range<usize>),
+    Macro {
+        command: Range<usize>,
+        parameters: usize,
+        default: Option<Range<usize>>,
+        body: Range<usize>,
+    },
+    Include(Range<usize>),
+    Extension(&'static str),
+    /// Z that is not read, where its author might expect it to be, and why.
+    Unread(&'static str),
+    /// Verbatim text or a proof that never ends.
+    Unclosed,
+}
+
+pub struct Prose {
+    pub at: usize,
+    /// Whether the file is in Unicode boxes, not LaTeX environments.
+    pub unicode: bool,
+    /// Whether the file's `theorem` environment is LaTeX's own, for theorems in words.
+    has_prose_theorems: bool,
+    /// Environments of the file's own that wrap one of Z.
+    wrappers: Vec<String>,
+}
+
+fn contains_z(text: &str) -> bool {
+    text.match_indices(r"\begin").any(|(at, begin)| {
+        let name = tex::environment_name(text, at + begin.len());
+        name.and_then(|name| Environment::named(&text[name]))
+            .is_some_and(|found| found != Environment::Theorem)
+    })
+}
+
+impl Prose {
+    pub fn new(text: &str) -> Prose {
+        let unicode = !contains_z(text)
+            && text.contains(['└', '\u{2029}', '┌', '╷'])
+            && !text.contains(r"\documentclass");
+        Prose {
+            at: 0,
+            unicode,
+            has_prose_theorems: false,
+            wrappers: Vec::new(),
+        }
+    }
+
+    /// The next item and where it starts. It ends at the new position.
+    pub fn next(&mut self, text: &str, reads_hidden: bool) -> Option<(usize, Item)> {
+        loop {
+            let rest = &text[self.at..];
+            let offset = if self.unicode {
+                rest.find(['%', '─', '┌', '╷', '╒', '╔', '├'])
+            } else {
+                rest.bytes().position(|byte| byte == b'\\' || byte == b'%')
+            };
+            let start = self.at + offset?;
+            let item = match text.as_bytes()[start] {
+                b'%' => self.comment(text, start, reads_hidden),
+                b'\\' => self.command(text, start),
+                _ => self.unicode_box(text, start),
+            };
+            if let Some(item) = item {
+                return Some((start, item));
+            }
+        }
+    }
+
+    fn comment(&mut self, text: &str, start: usize, reads_hidden: bool) -> Option<Item> {
+        self.at = tex::line_end(text, start);
+        if let Some(flags) = tex::flag_line(text, start..self.at) {
+            return Some(Item::Flags(flags));
+        }
+        let line = text[start..self.at]
+            .strip_prefix("%%")
+            .filter(|_| tex::starts_line(text, start))?;
+        if line.starts_with(|c: char| c.is_ascii_alphabetic()) {
+            return Some(Item::Directive(start + 2..self.at));
+        }
+        if line.trim_start().starts_with(r"\begin") && contains_z(line) {
+            if !reads_hidden {
+                return None;
+            }
+            self.at = start + 2;
+        }
+        None
+    }
+
+    fn unicode_box(&mut self, text: &str, start: usize) -> Option<Item> {
+        let mut characters = text[start..].chars();
+        let corner = characters.next()?;
+        self.at = start + corner.len_utf8();
+        let is_generic = characters.next() == Some('═');
+        let inside = text[self.at..].trim_start_matches(|c: char| c == '─' || c.is_whitespace());
+        let begins = |keyword| {
+            inside.strip_prefix(keyword).is_some_and(|rest: &str| {
+                rest.starts_with(char::is_whitespace)
+                    && rest.trim_start().starts_with(char::is_alphabetic)
+            })
+        };
+        let environment = match corner {
+            '├' => {
+                self.at = text[start..]
+                    .find('└')
+                    .map_or(text.len(), |offset| start + offset);
+                return None;
+            }
+            '┌' => Environment::Schema,
+            '╒' | '╔' => Environment::Generic,
+            '╷' if is_generic => Environment::Generic,
+            '╷' => Environment::Axiomatic,
+            // Several in a row are a rule drawn across the page.
+            _ if text[self.at..].starts_with('─') => {
+                self.at = text.len() - text[self.at..].trim_start_matches('─').len();
+                return None;
+            }
+            _ if begins("section") => Environment::Section,
+            _ if begins("theorem") => Environment::Theorem,
+            _ => Environment::Unboxed,
+        };
+        Some(Item::Z {
+            environment,
+            name: start..start,
+        })
+    }
+
+    fn command(&mut self, text: &str, start: usize) -> Option<Item> {
+        self.at = tex::command_end(text, start);
+        match &text[start + 1..self.at] {
+            "begin" => return self.environment(text),
+            "verb" | "lstinline" => self.skip_inline_verbatim(text),
+            "url" => {
+                self.at = text[self.at..]
+                    .find(['}', '\n'])
+                    .map_or(text.len(), |offset| self.at + offset)
+            }
+            "iffalse" => return self.skip_false_branch(text),
+            "input" | "include" | "subfile" => return self.include(text),
+            "newcommand"
+            | "renewcommand"
+            | "providecommand"
+            | "DeclareRobustCommand"
+            | "DeclareMathOperator" => {
+                return self.new_command(text);
+            }
+            "def" | "gdef" => return self.def(text),
+            "let" => return self.alias(text),
+            "newenvironment" | "renewenvironment" => self.new_environment(text)?,
+            "newtheorem" => self.has_prose_theorems |= text[self.at..].starts_with("{theorem}"),
+            _ => {}
+        }
+        None
+    }
+
+    fn environment(&mut self, text: &str) -> Option<Item> {
+        let name = tex::environment_name(text, self.at)?;
+        self.at = name.end + 1;
+        let spelling = &text[name.clone()];
+        match (Environment::named(spelling), spelling) {
+            (Some(Environment::Theorem), _) if !self.theorem_is_z(text) => None,
+            (Some(environment), _) => Some(Item::Z { environment, name }),
+            (_, "class") => Some(Item::Extension("Object-Z")),
+            (_, "circus" | "circusaction" | "circusprocess") => Some(Item::Extension("Circus")),
+            (
+                _,
+                "verbatim" | "verbatim*" | "Verbatim" | "lstlisting" | "minted" | "alltt"
+                | "zproof" | "comment" | "filecontents" | "filecontents*",
+            ) => {
+                let body = self.at;
+                let Some(length) = text[body..].find(&format!(r"\end{{{spelling}}}")) else {
+                    return Some(Item::Unclosed);
+                };
+                let hides_z = spelling == "comment" && contains_z(&text[body..body + length]);
+                self.at += length;
+                hides_z.then_some(Item::Unread("it is in a `comment` environment"))
+            }
+            _ if self.wrappers.iter().any(|wrapper| wrapper == spelling) => {
+                Some(Item::Unread("its environment is the document's own"))
+            }
+            _ => None,
+        }
+    }
+
+    /// Z/EVES and CZT name a theorem in braces, and put no words or `$` in it.
+    fn theorem_is_z(&self, text: &str) -> bool {
+        let body = &text[self.at..];
+        let end = body.match_indices('\\').map(|(at, _)| at).find(|&at| {
+            [r"\end{", r"\begin{t", r"\begin{c"]
+                .iter()
+                .any(|next| body[at..].starts_with(next))
+        });
+        let body = &body[..end.unwrap_or(body.len())];
+        let code = || {
+            body.lines()
+                .map(|line| line.split('%').next().unwrap_or(line))
+        };
+        let has_math =
+            code().any(|line| line.replace(r"\$", "").contains('$') || line.contains(r"\["));
+        let is_named = body.starts_with('{') && !self.has_prose_theorems;
+        !has_math && (is_named || code().any(|line| line.contains(r"\vdash") || line.contains('⊢')))
+    }
+
+    fn skip_inline_verbatim(&mut self, text: &str) {
+        self.at += usize::from(text[self.at..].starts_with('*'));
+        let Some(open) = text[self.at..].chars().next() else {
+            return;
+        };
+        self.at += open.len_utf8();
+        let close = if open == '{' { '}' } else { open };
+        let end = text[self.at..]
+            .char_indices()
+            .find(|&(_, c)| c == close || c == '\n');
+        self.at = end.map_or(text.len(), |(offset, c)| self.at + offset + c.len_utf8());
+    }
+
+    fn skip_false_branch(&mut self, text: &str) -> Option<Item> {
+        let (body, mut depth) = (self.at, 0);
+        let mut at = body;
+        while let Some(offset) = text[at..].find(['\\', '%']) {
+            let start = at + offset;
+            at = if text[start..].starts_with('%') {
+                tex::line_end(text, start)
+            } else {
+                tex::command_end(text, start)
+            };
+            match &text[start..at] {
+                r"\fi" | r"\else" if depth == 0 => {
+                    self.at = at;
+                    return contains_z(&text[body..at])
+                        .then_some(Item::Unread("it is inside `\\iffalse`"));
+                }
+                r"\fi" => depth -= 1,
+                r"\iff" | r"\ifthenelse" => {}
+                command if command.starts_with(r"\if") => depth += 1,
+                _ => {}
+            }
+        }
+        Some(Item::Unclosed)
+    }
+
+    fn include(&mut self, text: &str) -> Option<Item> {
+        let path = if let Some(inside) = tex::group(text, self.at) {
+            self.at = inside.end + 1;
+            inside
+        } else {
+            let start = tex::run_end(text, self.at, |byte| byte == b' ');
+            self.at = tex::run_end(text, start, |byte| {
+                !byte.is_ascii_whitespace() && !b"\\%{}|".contains(&byte)
+            });
+            start..self.at
+        };
+        (!path.is_empty()).then_some(Item::Include(path))
+    }
+
+    fn option(&mut self, text: &str) -> Option<Range<usize>> {
+        let inside = tex::option(text, tex::skip_space(text, self.at))?;
+        self.at = inside.end + 1;
+        Some(inside)
+    }
+
+    fn argument(&mut self, text: &str) -> Option<Range<usize>> {
+        let mut at = tex::skip_space(text, self.at);
+        while text[at..].starts_with('%') {
+            at = tex::skip_space(text, tex::line_end(text, at));
+        }
+        let (inside, end) = tex::argument(text, at)?;
+        self.at = end;
+        Some(inside)
+    }
+
+    fn new_command(&mut self, text: &str) -> Option<Item> {
+        self.at += usize::from(text[self.at..].starts_with('*'));
+        let command = self.argument(text)?;
+        let parameters = self
+            .option(text)
+            .and_then(|count| text[count].trim().parse::<u8>().ok());
+        let default = self.option(text);
+        let body = self.argument(text)?;
+        Some(Item::Macro {
+            command,
+            parameters: parameters.unwrap_or(0).into(),
+            default,
+            body,
+        })
+    }
+
+    fn def(&mut self, text: &str) -> Option<Item> {
+        let command = self.argument(text)?;
+        let end = tex::run_end(text, self.at, |byte| byte == b'#' || byte.is_ascii_digit());
+        let parameters = text[self.at..end].matches('#').count();
+        let body = tex::group(text, end)?;
+        self.at = body.end + 1;
+        Some(Item::Macro {
+            command,
+            parameters,
+            default: None,
+            body,
+        })
+    }
+
+    fn alias(&mut self, text: &str) -> Option<Item> {
+        let command = self.argument(text)?;
+        self.at = tex::run_end(text, self.at, |byte| byte == b' ' || byte == b'=');
+        let body = self.argument(text)?;
+        Some(Item::Macro {
+            command,
+            parameters: 0,
+            default: None,
+            body,
+        })
+    }
+
+    fn new_environment(&mut self, text: &str) -> Option<()> {
+        self.at += usize::from(text[self.at..].starts_with('*'));
+        let name = self.argument(text)?;
+        while self.option(text).is_some() {}
+        if contains_z(&text[self.argument(text)?]) && self.wrappers.len() < 100 {
+            self.wrappers.push(text[name].to_owned());
+        }
+        self.argument(text).map(drop)
+    }
+}

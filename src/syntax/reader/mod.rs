@@ -1,0 +1,339 @@
+//! Reads files in order, one paragraph at a time, keeping the notation that each point has.
+
+mod directives;
+mod includes;
+
+use std::ops::Range;
+
+use super::{
+    Document, Word,
+    ast::{Name, Paragraph, ParagraphKind},
+    grammar::{Block, Context},
+    lexer::{Ending, Lexed, Lexer, Mode},
+    prose::{Environment, Item, Prose},
+    tex,
+    token::{Kind, Token},
+};
+use crate::source::{Diagnostic, FileId, Severity, Sources, Span};
+
+/// Past this many errors the rest of the text is not read, and past this many warnings none is kept.
+const MAX_DIAGNOSTICS: usize = 200;
+
+pub struct Reader<'a> {
+    sources: &'a mut Sources,
+    document: Document,
+    errors: Vec<Diagnostic>,
+    warnings: Vec<Diagnostic>,
+    lexed: Lexed,
+    laid_out: Vec<Token>,
+    files: includes::Files,
+    /// The `%%unchecked` line that applies to the next environment.
+    unchecked: Option<Span>,
+}
+
+fn span_in(file: FileId, range: Range<usize>) -> Span {
+    Span {
+        file,
+        start: range.start as u32,
+        end: range.end as u32,
+    }
+}
+
+pub fn read(sources: &mut Sources, files: &[FileId]) -> (Document, Vec<Diagnostic>) {
+    let mut reader = Reader {
+        sources,
+        document: Document {
+            files: files.to_vec(),
+            ..Document::default()
+        },
+        errors: Vec::new(),
+        warnings: Vec::new(),
+        lexed: Lexed::default(),
+        laid_out: Vec::new(),
+        files: includes::Files::default(),
+        unchecked: None,
+    };
+    for &file in files {
+        reader.read_once(file);
+    }
+    reader.finish()
+}
+
+impl Reader<'_> {
+    fn finish(mut self) -> (Document, Vec<Diagnostic>) {
+        self.document.flag_lines = self.lexed.flag_lines;
+        if let Some((notation, span)) = self.lexed.extension {
+            // The rest would only give errors that follow from this one.
+            self.document.paragraphs.clear();
+            let error = Diagnostic::error(
+                "extension",
+                span,
+                format!("this is {notation}, and z2sal reads only Z"),
+            );
+            return (
+                self.document,
+                vec![error.hint("describe the state and each operation with a plain schema")],
+            );
+        }
+        if self.errors.len() >= MAX_DIAGNOSTICS {
+            self.document.paragraphs.clear();
+            self.errors.truncate(MAX_DIAGNOSTICS);
+            self.errors.push(Diagnostic::error(
+                "limit",
+                Span::NONE,
+                format!("stopped reading after {MAX_DIAGNOSTICS} errors"),
+            ));
+        }
+        let mut diagnostics = self.warnings;
+        diagnostics.append(&mut self.errors);
+        diagnostics.sort_by_key(|diagnostic| {
+            (
+                diagnostic.span.file,
+                diagnostic.span.start,
+                diagnostic.severity == Severity::Error,
+            )
+        });
+        (self.document, diagnostics)
+    }
+
+    fn read_file(&mut self, file: FileId) {
+        let mut prose = Prose::new(self.sources.text(file));
+        self.document.iso |= prose.unicode;
+        while self.errors.len() < MAX_DIAGNOSTICS && self.lexed.extension.is_none() {
+            let text = self.sources.text(file);
+            let Some((start, item)) = prose.next(text, !self.document.iso) else {
+                break;
+            };
+            let span = span_in(file, start..prose.at);
+            match item {
+                Item::Z { environment, name } => {
+                    prose.at = self.block(environment, span, name, prose.unicode)
+                }
+                Item::Directive(line) => self.directive(span_in(file, line)),
+                Item::Flags(flags) => self.lexed.flag_lines.push(span_in(file, flags)),
+                Item::Macro {
+                    command,
+                    parameters,
+                    default,
+                    body,
+                } => {
+                    let default = default.map(|default| &text[default]);
+                    self.document.lexicon.define(
+                        text[command].trim(),
+                        parameters,
+                        default,
+                        &text[body],
+                    );
+                }
+                Item::Include(path) => self.include(span, span_in(file, path)),
+                Item::Extension(notation) => self.lexed.extension = Some((notation, span)),
+                Item::Unread(why) => {
+                    let opening = span_in(file, start..tex::line_end(text, start).min(prose.at));
+                    self.warnings.push(unread(opening, why));
+                }
+                Item::Unclosed => {
+                    self.errors.push(Diagnostic::error(
+                        "syntax",
+                        span,
+                        "this is never closed, so it would hide the rest of the file",
+                    ));
+                }
+            }
+            self.warnings.truncate(MAX_DIAGNOSTICS);
+        }
+    }
+
+    /// Reads the environment or box that `opening` begins, and gives the offset after it.
+    fn block(
+        &mut self,
+        environment: Environment,
+        opening: Span,
+        name: Range<usize>,
+        unicode: bool,
+    ) -> usize {
+        let (file, text) = (opening.file, self.sources.text(opening.file));
+        let mode = if unicode { Mode::Unicode } else { Mode::Latex };
+        self.lexed.tokens.clear();
+        let mut lexer = Lexer::new(
+            text,
+            file,
+            opening.end as usize,
+            mode,
+            &mut self.document.lexicon,
+            &mut self.lexed,
+        );
+        lexer.reads_hidden = !self.document.iso;
+        let theorem_name =
+            read_head(&mut lexer, text, environment, &text[name.clone()]).map(|(word, range)| {
+                Name {
+                    word,
+                    span: span_in(file, range),
+                }
+            });
+        let ending = lexer.run();
+        let end = lexer.at;
+        let closing = match &ending {
+            Ending::Closed(closer) if unicode => closer.start,
+            Ending::Closed(closer) => text[..closer.start].rfind('\\').unwrap_or(end),
+            Ending::Open => end,
+        };
+        lexer.push(Kind::End, closing);
+        if let Some(directive) = self.unchecked.take() {
+            self.lexed.extension = None;
+            self.warnings.push(
+                unread(opening, "it is marked `%%unchecked`")
+                    .note(directive, "remove this line to have it read"),
+            );
+            return end;
+        }
+        match ending {
+            Ending::Closed(closer) if unicode || text[closer.clone()] == text[name.clone()] => {}
+            Ending::Closed(_) => {
+                let message = format!("expected `\\end{{{}}}`", &text[name]);
+                self.errors.push(
+                    Diagnostic::error("syntax", span_in(file, closing..end), message)
+                        .note(opening, "to close this"),
+                );
+            }
+            Ending::Open => {
+                let closer = if unicode {
+                    "└".to_owned()
+                } else {
+                    format!("\\end{{{}}}", &text[name])
+                };
+                self.errors.push(
+                    Diagnostic::error("syntax", opening, "this paragraph is never closed")
+                        .hint(format!("end it with `{closer}`")),
+                );
+                self.parse_block(
+                    environment,
+                    span_in(file, opening.start as usize..end),
+                    theorem_name,
+                    false,
+                );
+                return end;
+            }
+        }
+        self.parse_block(
+            environment,
+            span_in(file, opening.start as usize..end),
+            theorem_name,
+            true,
+        );
+        end
+    }
+
+    /// An unclosed block runs into the prose after it, so its syntax errors would say nothing new.
+    fn parse_block(
+        &mut self,
+        environment: Environment,
+        extent: Span,
+        theorem_name: Option<Name>,
+        is_closed: bool,
+    ) {
+        let Document {
+            notation,
+            paragraphs,
+            iso,
+            ..
+        } = &mut self.document;
+        notation.lay_out(
+            &mut self.lexed.tokens,
+            &mut self.laid_out,
+            &mut self.warnings,
+        );
+        let context = Context::new(&self.laid_out, &notation.operators, *iso);
+        let errors = if is_closed {
+            &mut self.errors
+        } else {
+            &mut Vec::new()
+        };
+        Block {
+            context,
+            environment,
+            extent,
+            theorem_name,
+        }
+        .parse(self.sources, paragraphs, errors);
+        if let Some(header) = paragraphs.pop_if(|last| {
+            environment == Environment::Section
+                && matches!(last.kind, ParagraphKind::Section { .. })
+        }) {
+            *iso = true;
+            self.enter_section(header);
+        }
+    }
+
+    fn push(&mut self, kind: ParagraphKind, span: Span) {
+        self.document.paragraphs.push(Paragraph {
+            kind,
+            span,
+            extent: span,
+        });
+    }
+}
+
+fn unread(span: Span, why: &str) -> Diagnostic {
+    Diagnostic::warning(
+        "unread-z",
+        span,
+        format!("this Z is not read, because {why}"),
+    )
+}
+
+/// Reads the arguments of an environment as tokens, but for a theorem's name, which it gives.
+fn read_head(
+    lexer: &mut Lexer,
+    text: &str,
+    environment: Environment,
+    name: &str,
+) -> Option<(Word, Range<usize>)> {
+    let is_latex = !name.is_empty();
+    if environment == Environment::Schema && is_latex {
+        lexer.group();
+        lexer.push(Kind::HeadEnd, lexer.at - 1);
+    }
+    match environment {
+        // The oz style gives generic parameters in braces.
+        Environment::Schema | Environment::Generic
+            if name != "schema" && is_latex && text[lexer.at..].starts_with('{') =>
+        {
+            lexer.push(Kind::OpenBracket, lexer.at);
+            lexer.group();
+            lexer.push(Kind::CloseBracket, lexer.at);
+            None
+        }
+        Environment::Theorem => {
+            let title = if is_latex {
+                tex::group(text, lexer.at)?
+            } else {
+                unicode_title(text, lexer.at)
+            };
+            lexer.at = title.end + usize::from(is_latex);
+            // Z/EVES puts `rule`, `disabled` and the like before the name.
+            let name = text[title.clone()]
+                .split_whitespace()
+                .last()?
+                .replace('\\', "");
+            Some((Word::new(&name), title))
+        }
+        _ => None,
+    }
+}
+
+/// The name after `theorem` in a Unicode box.
+fn unicode_title(text: &str, mut at: usize) -> Range<usize> {
+    loop {
+        let start = text.len() - text[at..].trim_start().len();
+        let end = text[start..]
+            .find(|c: char| !c.is_alphanumeric() && c != '_' && c != '$')
+            .map_or(text.len(), |length| start + length);
+        if !matches!(
+            &text[start..end],
+            "theorem" | "disabled" | "rule" | "grule" | "frule" | "axiom"
+        ) {
+            return start..end;
+        }
+        at = end;
+    }
+}

@@ -1,0 +1,168 @@
+//! How each symbol is spelled in the fuzz, zed-csp, oz, Z/EVES and CZT styles, in plain LaTeX and in
+//! Unicode.
+//!
+//! The first spelling of each is the one printed. The others are synonyms, which give way when a
+//! document defines the same command for a purpose of its own.
+
+use super::token::Kind;
+
+#[rustfmt::skip]
+pub const KEYWORDS: &[(Kind, &str)] = &[
+    (Kind::Break, r"\\ \zbreak \Zbreak \ZBREAK \znewpage \newline \cr"),
+    (Kind::Also, r"\also \Also \ALSO"),
+    (Kind::Where, r"\where \ST ├"),
+    (Kind::OpenParen, "("),
+    (Kind::CloseParen, ")"),
+    (Kind::OpenBracket, r"[ \lsch \lbrack"),
+    (Kind::CloseBracket, r"] \rsch \rbrack"),
+    (Kind::OpenSet, r"\{ \lbrace"),
+    (Kind::CloseSet, r"\} \rbrace"),
+    (Kind::OpenSequence, "\\langle \\lseq ⟨ \u{2329} \u{3008}"),
+    (Kind::CloseSequence, "\\rangle \\rseq ⟩ \u{232A} \u{3009}"),
+    (Kind::OpenBag, r"\lbag \llbracket ⟦ 〚"),
+    (Kind::CloseBag, r"\rbag \rrbracket ⟧ 〛"),
+    (Kind::OpenBinding, r"\lblot ⦉"),
+    (Kind::CloseBinding, r"\rblot ⦊"),
+    (Kind::OpenData, r"\ldata \lang \llangle ⟪ 《 « <<"),
+    (Kind::CloseData, r"\rdata \rang \rrangle ⟫ 》 » >>"),
+    (Kind::Comma, ","),
+    (Kind::Semicolon, ";"),
+    (Kind::Colon, r": \colon ∶"),
+    (Kind::Dot, "."),
+    (Kind::Bar, r"| \mid \vert \cbar \bbar \zbar ∣ ❘"),
+    (Kind::Spot, r"@ \spot \bullet \dot \cdot ⦁ • ∙ ● ·"),
+    (Kind::Ampersand, r"\&"),
+    (Kind::Operand, r"\_ \varg"),
+    (Kind::OperandList, r"\listarg ,,"),
+    (Kind::DoubleEquals, r"== \bind \leadsto ⩵"),
+    (Kind::Defs, r"\defs \sdef \sdefs \varsdef \triangleq ≙ ≜ ≝"),
+    (Kind::FreeEquals, r"::= \ddef \Coloneqq ⩴"),
+    (Kind::Assign, ":= ≔"),
+    (Kind::Turnstile, r"\vdash \shows \thrm ⊢"),
+    (Kind::True, r"true \true"),
+    (Kind::False, r"false \false"),
+    (Kind::Not, r"\lnot \neg \znot ¬"),
+    (Kind::And, r"\land \wedge \zand ∧"),
+    (Kind::Or, r"\lor \vee \zor ∨"),
+    (Kind::Implies, r"\implies \imp \zimp \Rightarrow \Longrightarrow ⇒ ⟹ =>"),
+    (Kind::Iff, r"\iff \zeq \Leftrightarrow \Longleftrightarrow ⇔ ⟺ <=>"),
+    (Kind::ForAll, r"\forall \all \zall ∀"),
+    (Kind::Exists, r"\exists \exi \zexi ∃"),
+    (Kind::ExistsOne, r"\exists_1 \exione \existsone"),
+    (Kind::Lambda, r"\lambda λ"),
+    (Kind::Mu, "\\mu μ \u{B5}"),
+    (Kind::Let, r"\LET \zlet"),
+    (Kind::If, r"\IF \zif"),
+    (Kind::Then, r"\THEN \zthen"),
+    (Kind::Else, r"\ELSE \zelse"),
+    (Kind::Theta, r"\theta θ"),
+    (Kind::Cross, r"\cross \times \prod × ⨯"),
+    (Kind::Pre, r"\pre"),
+    (Kind::Hide, r"\hide \zhide ⧹"),
+    (Kind::Project, r"\project \zproject ⨡"),
+    (Kind::Compose, r"\semi \zcmp \fatsemi ⨟"),
+    (Kind::Pipe, r"\pipe \zpipe ⨠ ≫"),
+];
+
+/// Each canonical word, which if it is one symbol also spells itself, and its other spellings.
+#[rustfmt::skip]
+pub const WORDS: &[(&str, &str)] = &[
+    ("ℕ", r"\nat"), ("ℕ₁", r"\nat_1 \natone \nplus"), ("ℤ", r"\num \integer"), ("ℝ", r"\real \reals"),
+    ("𝔸", r"\arithmos"), ("∅", r"\emptyset \empty \varnothing \varemptyset Ø ⌀"), ("#", r"\#"),
+    ("ℙ", r"\power \pset"), ("ℙ₁", r"\power_1 \psetone \powerone"),
+    ("𝔽", r"\finset \fset"), ("𝔽₁", r"\finset_1 \fsetone \finsetone"),
+    ("seq", r"\seq"), ("seq₁", r"\seq_1 \seqone"), ("iseq", r"\iseq"), ("bag", r"\bag"), ("id", r"\id"),
+    ("dom", r"\dom"), ("ran", r"\ran"),
+    ("⋃", r"\bigcup \dunion \duni"), ("⋂", r"\bigcap \dinter \dint"), ("⁀/", r"\dcat ⁀/"),
+    ("=", "="), ("≠", r"\neq \ne /="), ("∈", r"\in \mem ∊"), ("∉", r"\notin \nem \nmem"),
+    ("⊆", r"\subseteq \subs"), ("⊂", r"\subset \psubs \subsetneq ⊊"),
+    ("⊇", r"\supseteq \sups"), ("⊃", r"\supset \psups \supsetneq ⊋"),
+    ("<", r"< \lt"), ("≤", r"\leq \le \leqslant ⩽ <="), (">", r"> \gt"), ("≥", r"\geq \ge \geqslant ⩾ >="),
+    ("prefix", r"\prefix"), ("suffix", r"\suffix"), ("infix", r"\inseq \infix"),
+    ("⋿", r"\inbag"), ("⊑", r"\subbageq \sqsubseteq"),
+    ("partition", r"\partition \partitions"), ("disjoint", r"\disjoint"),
+    ("↔", r"\rel \leftrightarrow ⟷"), ("⇸", r"\pfun \nrightarrow ↛"),
+    ("→", r"\fun \tfun \to \rightarrow \longrightarrow ⟶"), ("⤔", r"\pinj"),
+    ("↣", r"\inj \tinj \rightarrowtail"), ("⤀", r"\psurj \psur"),
+    ("↠", r"\surj \tsur \twoheadrightarrow"), ("⤖", r"\bij"), ("⇻", r"\ffun"), ("⤕", r"\finj"),
+    ("↦", r"\mapsto \map \longmapsto ⟼"), ("..", r"\upto .. ‥ … \ldots \dots"),
+    ("+", "+"), ("-", "- − – ‐ ‑ —"), ("*", r"* \ast ∗"), ("/", r"/ \zfor"), ("negate", r"\negate"),
+    ("div", r"\div ÷"), ("mod", r"\mod \bmod"),
+    ("∪", r"\cup \union \uni"), ("∩", r"\cap \inter \int"),
+    ("∖", r"\setminus \diff \backslash \smallsetminus"), ("⊖", r"\symdiff"),
+    ("⨾", r"\comp \fcmp"), ("∘", r"\circ \cmp ◦"),
+    ("◁", r"\dres \lhd \triangleleft ⊲ ◃"), ("▷", r"\rres \rhd \triangleright ⊳ ▹"),
+    ("⩤", r"\ndres \dsub"), ("⩥", r"\nrres \rsub"), ("⊕", r"\oplus \fovr"),
+    ("⁀", r"\cat \frown ⌢"), ("↿", r"\extract \ires \upharpoonleft"), ("↾", r"\filter \sres \upharpoonright"),
+    ("⊎", r"\uplus \buni"), ("⩁", r"\uminus"), ("⊗", r"\otimes"), ("♯", r"\bcount \sharp"),
+    ("∼", r"\inv \sim"), ("⁺", r"\plus \tcl"), ("⋆", r"\star \rtcl"),
+    ("⦇", r"\limg \llparenthesis"), ("⦈", r"\rimg \rrparenthesis"), ("↗", r"\bsup"), ("↙", r"\esup"),
+    ("α", r"\alpha"), ("β", r"\beta"), ("γ", r"\gamma"), ("δ", r"\delta"), ("ε", r"\epsilon"),
+    ("ζ", r"\zeta"), ("η", r"\eta"), ("ι", r"\iota"), ("κ", r"\kappa"), ("ν", r"\nu"), ("ξ", r"\xi"),
+    ("π", r"\pi"), ("ρ", r"\rho"), ("σ", r"\sigma"), ("τ", r"\tau"), ("υ", r"\upsilon"), ("φ", r"\phi"),
+    ("χ", r"\chi"), ("ψ", r"\psi"), ("ω", r"\omega"),
+    ("Γ", r"\Gamma"), ("Δ", r"\Delta \varDelta ∆"), ("Θ", r"\Theta"), ("Λ", r"\Lambda"),
+    ("Ξ", r"\Xi \varXi"), ("Π", r"\Pi"), ("Σ", r"\Sigma"), ("Υ", r"\Upsilon"), ("Φ", r"\Phi"),
+    ("Ψ", r"\Psi"), ("Ω", r"\Omega"), ("⊥", r"\bot"), ("⊤", r"\top"),
+];
+
+/// Words that are printed bare, and that some style also has a command for.
+pub const WORD_COMMANDS: &str = "head last tail front rev squash min max succ first second count \
+    items iter sin cos sqrt function generic relation leftassoc rightassoc parents";
+
+/// Commands that stand for several tokens.
+pub const ABBREVIATIONS: &[(&str, &str)] = &[
+    (r"\emptyseq", r"\langle\rangle"),
+    (r"\nil", r"\langle\rangle"),
+    (r"\emptybag", r"\lbag\rbag"),
+    (r"\nexists", r"\lnot\exists"),
+    (r"\nexi", r"\lnot\exists"),
+    (r"\SECTION", "section"),
+    (r"\prime", "'"),
+];
+
+/// Commands that only space or style what is around them. ProZ's `\prozignore` is the identity.
+pub const LAYOUT: &str = r"\, \; \: \! \> \/ \- \quad \qquad \enspace \thinspace \hfill \hfil \indent
+    \noindent \nobreak \allowbreak \linebreak \pagebreak \nopagebreak \newpage \smallskip \medskip
+    \bigskip \relax \protect \xspace \strut \nonumber \notag \displaystyle \textstyle \left \right
+    \big \Big \bigg \Bigg \bigl \bigr \Bigl \Bigr \biggl \biggr \Biggl \Biggr \rm \it \bf \sf \tt \sl
+    \sc \em \small \footnotesize \scriptsize \normalsize \large \mathit \mathrm \mathsf \mathbf \mathtt
+    \mathnormal \mathcal \boldsymbol \textit \textrm \textsf \textbf \texttt \textsl \textsc
+    \textnormal \text \emph \mbox \hbox \ensuremath \mathop \mathbin \mathrel \mathord \mathopen
+    \mathclose \operatorname \zkeyword \zrelop \zbinop \zpreop \zpostop \zordop \keyword \word
+    \M \O \prozignore";
+
+/// Commands whose argument is no part of the mathematics.
+pub const ASIDES: &str = r"\label \index \hspace \vspace \phantom \hphantom \vphantom \noalign \tag
+    \comment \remark \footnote \marginpar \intertext \color \textcolor \znote \zcomment";
+
+/// Commands of notations that extend Z.
+pub const EXTENSIONS: &[(&str, &str)] = &[
+    (
+        "Circus",
+        r"\circprocess \circchannel \circchannelset \circbegin \circend \circstate \circdef
+        \circspot \circmu \circseq \circguard",
+    ),
+    ("CSP", r"\extchoice \intchoice \interleave"),
+    ("Object-Z", r"\classuni \visibility \dcnj \dgch \dpll \dsqc"),
+];
+
+fn first(spellings: &'static str) -> &'static str {
+    spellings.split(' ').next().unwrap_or(spellings)
+}
+
+/// The LaTeX for a token that carries no word.
+pub fn of_keyword(kind: Kind) -> &'static str {
+    KEYWORDS
+        .iter()
+        .find(|(known, _)| *known == kind)
+        .map_or("}", |(_, spellings)| first(spellings))
+}
+
+/// The LaTeX for a canonical word that is a symbol.
+pub fn of_word(word: &str) -> Option<&'static str> {
+    WORDS
+        .iter()
+        .find(|(known, _)| *known == word)
+        .map(|(_, spellings)| first(spellings))
+}

@@ -1,0 +1,113 @@
+//! The little of TeX's own syntax that the readers of prose and of Z share.
+//!
+//! Positions are byte offsets into the text given.
+
+use std::ops::Range;
+
+/// The end of the command whose backslash is at `at`.
+pub fn command_end(text: &str, at: usize) -> usize {
+    match run_end(text, at + 1, |byte| byte.is_ascii_alphabetic()) {
+        end if end > at + 1 => end,
+        end => end + text[end..].chars().next().map_or(0, char::len_utf8),
+    }
+}
+
+/// The end of the run of ASCII bytes from `at` that pass `test`.
+pub fn run_end(text: &str, at: usize, test: impl Fn(u8) -> bool) -> usize {
+    at + text.as_bytes()[at..]
+        .iter()
+        .take_while(|&&byte| test(byte))
+        .count()
+}
+
+pub fn skip_space(text: &str, at: usize) -> usize {
+    run_end(text, at, |byte| byte.is_ascii_whitespace())
+}
+
+pub fn line_end(text: &str, at: usize) -> usize {
+    text[at..]
+        .find('\n')
+        .map_or(text.len(), |offset| at + offset)
+}
+
+pub fn starts_line(text: &str, at: usize) -> bool {
+    at == 0 || text.as_bytes()[at - 1] == b'\n'
+}
+
+/// The inside of the braces that open at `at` or after white space.
+pub fn group(text: &str, at: usize) -> Option<Range<usize>> {
+    // A bound on the search keeps a text full of unclosed braces from taking quadratic time.
+    const LONGEST: usize = 8 << 10;
+    let bytes = text.as_bytes();
+    let open = skip_space(text, at);
+    if bytes.get(open) != Some(&b'{') {
+        return None;
+    }
+    let (mut depth, mut at) = (0, open);
+    while at < bytes.len().min(open + LONGEST) {
+        match bytes[at] {
+            b'\\' => at += 1,
+            b'%' => at = line_end(text, at),
+            b'{' if depth > 64 => return None,
+            b'{' => depth += 1,
+            b'}' if depth == 1 => return Some(open + 1..at),
+            b'}' => depth -= 1,
+            _ => {}
+        }
+        at += 1;
+    }
+    None
+}
+
+/// The inside of the short square brackets that open exactly at `at`.
+pub fn option(text: &str, at: usize) -> Option<Range<usize>> {
+    let inside = text.as_bytes()[at..].strip_prefix(b"[")?;
+    let length = inside.iter().take(200).position(|&byte| byte == b']')?;
+    Some(at + 1..at + 1 + length)
+}
+
+/// A macro's argument, which is a group, a command or a character, and the position after it.
+pub fn argument(text: &str, at: usize) -> Option<(Range<usize>, usize)> {
+    let start = skip_space(text, at);
+    let end = match text[start..].chars().next()? {
+        '{' => return group(text, start).map(|inside| (inside.clone(), inside.end + 1)),
+        '\\' => command_end(text, start),
+        other => start + other.len_utf8(),
+    };
+    Some((start..end, end))
+}
+
+/// The name after the `\begin` or `\end` that ends at `at`. Z/EVES puts `[disabled]` between them.
+pub fn environment_name(text: &str, at: usize) -> Option<Range<usize>> {
+    group(text, option(text, at).map_or(at, |inside| inside.end + 1))
+}
+
+/// The flags on the comment line at `comment`, if it is `% z2sal: FLAGS`.
+pub fn flag_line(text: &str, comment: Range<usize>) -> Option<Range<usize>> {
+    let flags = text[comment.clone()]
+        .trim_start_matches('%')
+        .trim_start()
+        .strip_prefix("z2sal:")?;
+    Some(comment.end - flags.len()..comment.end)
+}
+
+/// Whether the comment at `at` is one of the lines that fuzz reads and LaTeX does not.
+///
+/// Two words in a row are not Z to fuzz, so they mark an ordinary comment.
+pub fn hides_z(text: &str, at: usize) -> bool {
+    let Some(rest) = text[at..]
+        .strip_prefix("%%")
+        .filter(|_| starts_line(text, at))
+    else {
+        return false;
+    };
+    let line = &rest[..line_end(rest, 0)];
+    let line = line.split('%').next().unwrap_or(line);
+    let is_word = |piece: &str| piece.bytes().all(|byte| byte.is_ascii_alphabetic());
+    let pieces = line.split_whitespace();
+    let mut pairs = pieces.clone().zip(pieces.skip(1));
+    let is_prose =
+        pairs.any(|(a, b)| is_word(a) && b.starts_with(|c: char| c.is_ascii_alphabetic()));
+    let is_rule = !line.contains(|c: char| c.is_alphanumeric() || "\\()[]".contains(c));
+    !is_prose && !is_rule && !line.trim_start().starts_with("z2sal:")
+}
