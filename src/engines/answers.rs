@@ -19,7 +19,7 @@ pub enum Answer {
     Unknown(String),
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Path {
     pub points: Vec<Point>,
     /// The earlier points to which the last one may be meant to loop. Empty for a finite path.

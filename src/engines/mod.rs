@@ -10,9 +10,12 @@ mod nusmv;
 mod process;
 mod sal;
 mod sal_trace;
+mod sal_values;
 mod tools;
 
 use std::{path::PathBuf, time::Duration};
+
+use itertools::Itertools;
 
 use self::answers::{Answer, Answers, Path};
 use crate::{
@@ -46,16 +49,7 @@ pub struct Settings {
 
 /// An engine that is installed and can take the machine's numbers.
 pub fn installed(settings: &Settings, machine: &Machine) -> Option<Engine> {
-    let sizes = &machine.globals.given_sizes;
-    let parameters = machine
-        .operations
-        .iter()
-        .flat_map(|it| it.inputs.iter().chain(&it.outputs));
-    let is_infinite = machine
-        .state
-        .iter()
-        .chain(parameters)
-        .any(|it| it.shape.log2_count(sizes).is_infinite());
+    let is_infinite = eval::is_unbounded(machine);
     let engines = [Engine::NuSmv, Engine::NuXmv, Engine::Sal].into_iter();
     (engines.filter(|engine| !is_infinite || *engine == Engine::Sal))
         .find(|engine| tools::find(*engine, "sal-smc", settings).is_ok())
@@ -139,7 +133,7 @@ fn report(machine: &Machine, model: &Model, answers: &Answers) -> Report {
 fn confirm(
     machine: &Machine,
     model: &Model,
-    _name: &str,
+    name: &str,
     path: &Path,
 ) -> std::result::Result<Verdict, String> {
     let observations = path
@@ -148,6 +142,21 @@ fn confirm(
         .map(|point| decode::observation(machine, model, point));
     let observations: Option<Vec<_>> = observations.collect();
     let observations = observations.ok_or("a value in the checker's trace has the wrong type")?;
-    let trace = eval::replay(machine, &observations, path.loop_starts.first().copied())?;
-    Ok(Verdict::Violated(Some(trace)))
+    let starts = path
+        .loop_starts
+        .iter()
+        .copied()
+        .map(Some)
+        .pad_using(1, |_| None);
+    let mut fault = String::new();
+    for start in starts {
+        fault = match eval::replay(machine, &observations, start) {
+            Ok(trace) if eval::refutes(machine, name, &trace) != Some(false) => {
+                return Ok(Verdict::Violated(Some(trace)));
+            }
+            Ok(_) => "the checker's trace does not violate the property".to_owned(),
+            Err(fault) => fault,
+        };
+    }
+    Err(fault)
 }

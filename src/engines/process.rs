@@ -48,15 +48,17 @@ impl Run {
     }
 
     fn last_words(&self) -> String {
-        let printed = if self.stderr.trim().is_empty() {
-            &self.stdout
-        } else {
-            &self.stderr
+        // Banners, and warnings that SAL's run-time system prints on every run.
+        let is_noise = |line: &str| {
+            line.is_empty() || line.starts_with("***") || line.starts_with("Setting compiled")
         };
-        let lines = printed.lines().map(str::trim);
-        let lines: Vec<_> = lines
-            .filter(|line| !line.is_empty() && !line.starts_with("***"))
-            .collect();
+        let [errors, output] = [&self.stderr, &self.stdout].map(|text| {
+            text.lines()
+                .map(str::trim)
+                .filter(|line| !is_noise(line))
+                .collect::<Vec<_>>()
+        });
+        let lines = if errors.is_empty() { output } else { errors };
         let words = lines[lines.len().saturating_sub(4)..].join(" ");
         match words
             .chars()

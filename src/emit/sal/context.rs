@@ -28,10 +28,11 @@ pub struct Context {
     pub imports: BTreeSet<Toolkit>,
     /// Whether to copy what is needed from the toolkit, and import nothing.
     stands_alone: bool,
+    pub(super) has_datatypes: bool,
     type_names: FxHashMap<Sort, String>,
     /// The symbols or constructors of each sort.
-    symbols: FxHashMap<Sort, Vec<String>>,
-    accessors: FxHashMap<(Sort, usize), String>,
+    pub(super) symbols: FxHashMap<Sort, Vec<String>>,
+    pub(super) accessors: FxHashMap<(Sort, usize), String>,
     spelt: FxHashMap<Sort, String>,
     copies: FxHashMap<(Toolkit, Option<Sort>, String), String>,
 }
@@ -75,6 +76,7 @@ impl Context {
             declarations: Vec::new(),
             imports: BTreeSet::new(),
             stands_alone,
+            has_datatypes: !inventory::is_infinite(model),
             type_names,
             symbols,
             accessors: FxHashMap::default(),
@@ -87,28 +89,51 @@ impl Context {
         self.declarations.push(render(declaration, 2));
     }
 
+    /// Declarations with no blank line between them.
+    pub(super) fn declare_together(&mut self, declarations: impl IntoIterator<Item = Doc>) {
+        self.declare(Doc::intersperse(
+            declarations,
+            text(";").append(Doc::hardline()),
+        ));
+    }
+
+    /// A name for a parameter, in a declaration with no other bound variable of that name.
+    pub fn spare(&self, suggestion: &str) -> String {
+        self.values.local(suggestion, |_| false)
+    }
+
     /// The type, on one line.
     pub fn sort(&mut self, sort: Sort) -> String {
         if let Some(known) = self.spelt.get(&sort) {
             return known.clone();
         }
+        let spelt = match sort.kind() {
+            SortKind::Optional(value) => {
+                let name = self.types.invent(&self.nickname(sort));
+                self.declare_optional(sort, *value, &name);
+                name
+            }
+            SortKind::Data { .. } => {
+                let name = self.type_names[&sort].clone();
+                self.declare_data(sort, &name);
+                name
+            }
+            _ => self.named_if_long(sort),
+        };
+        self.spelt.entry(sort).or_insert(spelt).clone()
+    }
+
+    fn named_if_long(&mut self, sort: Sort) -> String {
         let body = self.structure(sort);
         let flat = body.pretty(usize::MAX / 2).to_string();
-        let is_record = matches!(sort.kind(), SortKind::Record(_));
-        let name = match self.type_names.get(&sort) {
-            Some(name) => Some(name.clone()),
-            None if is_record || flat.len() > LONGEST_TYPE => {
-                Some(self.types.invent(&self.nickname(sort)))
-            }
-            None => None,
+        let name = match (self.type_names.get(&sort), sort.kind()) {
+            (Some(name), _) => name.clone(),
+            (_, SortKind::Record(_)) => self.types.invent(&self.nickname(sort)),
+            _ if flat.len() > LONGEST_TYPE => self.types.invent(&self.nickname(sort)),
+            _ => return flat,
         };
-        if let Some(name) = &name {
-            self.declare(hang(format!("{name}: TYPE ="), body));
-        }
-        self.spelt
-            .entry(sort)
-            .or_insert(name.unwrap_or(flat))
-            .clone()
+        self.declare(hang(format!("{name}: TYPE ="), body));
+        name
     }
 
     fn structure(&mut self, sort: Sort) -> Doc {
@@ -129,24 +154,8 @@ impl Context {
                     " #]",
                 )
             }
-            SortKind::Data { variants, .. } => {
-                let variants = variants.iter().enumerate().map(|(index, variant)| {
-                    let name = self.symbols[&sort][index].clone();
-                    let Some(payload) = variant.payload else {
-                        return text(name);
-                    };
-                    let accessor = self
-                        .values
-                        .invent(&format!("{}_value", name.trim_end_matches('_')));
-                    self.accessors.insert((sort, index), accessor.clone());
-                    text(format!("{name}({accessor}: {})", self.sort(payload)))
-                });
-                let variants = Doc::intersperse(variants, text(",").append(Doc::line()));
-                let body = text("DATATYPE").append(Doc::line().append(variants).nest(2));
-                body.append(Doc::line()).append("END").group()
-            }
-            SortKind::Optional(value) => {
-                text(self.toolkit(Toolkit::Optional, Some(*value), "Optional"))
+            SortKind::Data { .. } | SortKind::Optional(_) => {
+                unreachable!("these are declared apart")
             }
             SortKind::Set(element) => text(self.toolkit(Toolkit::Set, Some(*element), "Set")),
             SortKind::Map(key, value) => {
@@ -184,23 +193,13 @@ impl Context {
 
     /// A symbol of an enumeration, or a constructor of a data or optional sort.
     pub fn symbol(&mut self, sort: Sort, index: usize) -> String {
-        if let SortKind::Optional(value) = sort.kind() {
-            return self.toolkit(Toolkit::Optional, Some(*value), ["none", "some"][index]);
-        }
         self.sort(sort);
         self.symbols[&sort][index].clone()
     }
 
     pub fn accessor(&mut self, sort: Sort, variant: usize) -> String {
-        if let SortKind::Optional(value) = sort.kind() {
-            return self.toolkit(Toolkit::Optional, Some(*value), "value");
-        }
         self.sort(sort);
         self.accessors[&(sort, variant)].clone()
-    }
-
-    pub fn into_symbols(self) -> FxHashMap<Sort, Vec<String>> {
-        self.symbols
     }
 
     /// How to refer to a member of a toolkit context, at `actual` if the context is generic.
@@ -223,31 +222,24 @@ impl Context {
             .declaration(member)
             .expect("the toolkit has the member");
         let suffix = actual.map_or(String::new(), |sort| format!("_{}", self.nickname(sort)));
-        let mut copy = String::new();
-        for token in tokens(declaration) {
-            let home = toolkit.declaration(token);
-            if home == Some(declaration) && !self.copies.contains_key(&key(token)) {
-                let (stem, mark) = token
-                    .strip_suffix('?')
-                    .map_or((token, ""), |stem| (stem, "?"));
-                let suggestion = format!("{stem}{suffix}{mark}");
-                let name = match token {
-                    "Set" | "Optional" => self.types.invent(&suggestion),
-                    _ => {
-                        let name = self.values.invent(&suggestion);
-                        with_recogniser(&mut self.values, name)
-                    }
-                };
-                self.copies.insert(key(token), name);
-            }
-            copy += &match (token, actual, home) {
-                ("T", Some(sort), _) => self.sort(sort),
-                (.., Some(_)) => self.copy(toolkit, actual, token),
-                _ => token.replace('\n', "\n  "),
-            };
-        }
+        let (stem, mark) = member
+            .strip_suffix('?')
+            .map_or((member, ""), |stem| (stem, "?"));
+        let names = if member == "Set" {
+            &mut self.types
+        } else {
+            &mut self.values
+        };
+        let name = names.invent(&format!("{stem}{suffix}{mark}"));
+        self.copies.insert(key(member), name.clone());
+        let copy = tokens(declaration).map(|token| match (token, actual) {
+            ("T", Some(sort)) => self.sort(sort),
+            _ if toolkit.declaration(token).is_some() => self.copy(toolkit, actual, token),
+            _ => token.replace('\n', "\n  "),
+        });
+        let copy = copy.collect();
         self.declarations.push(copy);
-        self.copies[&key(member)].clone()
+        name
     }
 }
 
@@ -258,13 +250,9 @@ fn own_name(sort: Sort) -> Option<&'static str> {
     }
 }
 
-fn constructor(values: &mut Names, name: &str) -> String {
-    let name = values.own(name);
-    with_recogniser(values, name)
-}
-
 /// SAL declares `c?` along with a constructor `c`, and an input could be called that.
-fn with_recogniser(values: &mut Names, mut name: String) -> String {
+fn constructor(values: &mut Names, name: &str) -> String {
+    let mut name = values.own(name);
     while !values.take(&format!("{name}?")) {
         name = values.invent(&name);
     }

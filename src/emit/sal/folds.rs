@@ -35,11 +35,11 @@ impl Printer<'_> {
             Fold::Choose => ("choose", "s", "BOOLEAN", element.as_str()),
         };
         let name = self.context.values.invent(&format!("{verb}_{nickname}"));
-        let parameter = self.spare(parameter);
+        let parameter = self.context.spare(parameter);
         let signature = format!("{parameter}: [{element} -> {takes}]");
         let body = match (fold, sort.kind()) {
             (Fold::Size, _) => {
-                let (sum, x) = (self.fold(Fold::Sum, sort), self.spare("x"));
+                let (sum, x) = (self.fold(Fold::Sum, sort), self.context.spare("x"));
                 text(format!(
                     "{sum}(LAMBDA ({x}: {element}): IF {parameter}({x}) THEN 1 ELSE 0 ENDIF)"
                 ))
@@ -55,10 +55,6 @@ impl Printer<'_> {
             .declare(hang(format!("{name}({signature}): {gives} ="), body));
         self.folds.insert((fold, sort), name.clone());
         name
-    }
-
-    fn spare(&self, suggestion: &str) -> String {
-        self.context.values.local(suggestion, |_| false)
     }
 
     fn by_listing(&mut self, fold: Fold, sort: Sort, parameter: &str) -> Doc {
@@ -90,7 +86,7 @@ impl Printer<'_> {
     fn by_fields(&mut self, fold: Fold, sort: Sort, parameter: &str) -> Doc {
         let fields = sort.fields();
         let names = (1..=fields.len())
-            .map(|n| self.spare(&format!("x{n}")))
+            .map(|n| self.context.spare(&format!("x{n}")))
             .collect_vec();
         let types = fields
             .iter()
@@ -140,7 +136,7 @@ impl Printer<'_> {
         element: &str,
     ) -> String {
         let helper = self.context.values.invent(&format!("{name}_between"));
-        let [low, high, middle] = ["low", "high", "middle"].map(|it| self.spare(it));
+        let [low, high, middle] = ["low", "high", "middle"].map(|it| self.context.spare(it));
         let (lower, upper) = (
             format!("{helper}({f}, {low}, {middle})"),
             format!("{helper}({f}, {middle} + 1, {high})"),

@@ -6,6 +6,7 @@ mod folds;
 mod module;
 mod terms;
 mod toolkit;
+mod variants;
 
 use askama::Template;
 use rustc_hash::FxHashMap;
@@ -29,6 +30,7 @@ use crate::{
     source::{Result, Sources},
     temporal::{Connective, Formula, Modality, Paths},
 };
+pub use context::field_names;
 
 /// In any mixture of cases.
 const KEYWORDS: &str = "type array of with lambda forall exists let in if then else elsif endif \
@@ -36,12 +38,12 @@ const KEYWORDS: &str = "type array of with lambda forall exists let in if then e
     transition theorem lemma claim obligation observe implements datatype state_type init_pred \
     trans_pred scalarset ringset importing suffix prefix and or not xor iff div mod";
 
-const PRELUDE_TYPES: &str = "bool BOOL boolean BOOLEAN any ANY number NUMBER int INT integer INTEGER \
-    nat NAT natural NATURAL nznat NZNAT nznatural NZNATURAL nzint NZINT nzinteger NZINTEGER real REAL \
-    nzreal NZREAL char CHAR character CHARACTER string STRING";
+const PRELUDE_TYPES: &str = "bool boolean BOOLEAN any number int integer INTEGER nat natural NATURAL \
+    nznat nzint NZINTEGER real REAL nzreal NZREAL char CHAR character string STRING";
 
-const PRELUDE_VALUES: &str = "nor NOR nand NAND xnor XNOR implies IMPLIES true TRUE false FALSE min \
-    max exp above below up_to rsucc rpred accepting G F X U W R M B AG AF AX AU AR EG EF EX EU ER";
+const PRELUDE_VALUES: &str = "nor nand xnor implies true TRUE false FALSE min max exp above below \
+    up_to rsucc rpred accepting real_pred? int_pred? nat_pred? dbg_print dbg_expr \
+    G F X U W R M AG AF AX AU AR EG EF EX EU ER";
 
 fn is_keyword(name: &str) -> bool {
     KEYWORDS
@@ -103,6 +105,8 @@ pub struct Legend {
     pub labels: FxHashMap<String, usize>,
     /// The symbols or constructors of each enumeration and data sort.
     pub symbols: FxHashMap<Sort, Vec<String>>,
+    /// The variable that names the step into a state, if there is one.
+    pub last_operation: Option<String>,
     /// Whether only `sal-inf-bmc` can check the output.
     pub is_infinite: bool,
 }
@@ -152,11 +156,10 @@ pub fn write(
     for sort in &model.named_sorts {
         printer.context.sort(*sort);
     }
-    let steps = steps(
-        model,
-        &mut printer.context,
-        claims.iter().any(claims::names_steps),
-    );
+    // The traces of `sal-inf-bmc` show no labels.
+    let is_infinite = inventory::is_infinite(model);
+    let are_recorded = is_infinite || claims.iter().any(claims::names_steps);
+    let steps = steps(model, &mut printer.context, are_recorded);
     let function_names = inventory::name_definitions(model, &mut printer.context.values);
     for (definition, name) in model.definitions.iter().zip(function_names) {
         define(model, &mut printer, definition, name);
@@ -195,7 +198,6 @@ pub fn write(
         theorems.push(Theorem { name, is_branching });
     }
 
-    let is_infinite = inventory::is_infinite(model);
     let file = File {
         header: comments::header(model),
         command: command(&name, &theorems, is_infinite, stands_alone),
@@ -214,12 +216,13 @@ pub fn write(
     for (index, own) in steps.labels.into_iter().enumerate() {
         labels.extend(own.into_iter().map(|label| (label, index)));
     }
-    let symbols = printer.context.into_symbols();
+    let symbols = printer.context.symbols;
     let legend = Legend {
         theorems,
         variables,
         labels,
         symbols,
+        last_operation: steps.record.map(|record| record.0),
         is_infinite,
     };
     Ok((

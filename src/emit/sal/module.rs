@@ -191,7 +191,7 @@ impl Writer<'_, '_> {
         let mut lines = Vec::new();
         for id in chosen {
             let sort = self.printer.context.sort(self.model.variables[id.0].sort);
-            let any = self.printer.context.values.local("x", |_| false);
+            let any = self.printer.context.spare("x");
             lines.push(format!(
                 "{}' IN {{{any}: {sort} | TRUE}}",
                 self.printer.variables[id.0]

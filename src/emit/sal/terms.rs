@@ -199,16 +199,15 @@ impl Printer<'_> {
             }
             Field(tuple, index) => {
                 let name = field_names(tuple.sort()).into_iter().nth(index);
-                let selection = format!(".{}", name.unwrap_or((index + 1).to_string()));
-                Phrase::new(
-                    Level::Atom,
-                    self.phrase(tuple).at(Level::Atom).append(selection),
-                )
+                self.select(tuple, &name.unwrap_or((index + 1).to_string()))
             }
             Construct(variant, Some(payload)) => {
                 let constructor = self.context.symbol(sort, variant);
                 self.call(constructor, &[payload])
             }
+            Is(optional, 0) if is_optional(optional) => negation(self.select(optional, "defined")),
+            Is(optional, _) if is_optional(optional) => self.select(optional, "defined"),
+            Payload(optional, _) if is_optional(optional) => self.select(optional, "value"),
             Is(data, variant) => {
                 let recogniser = self.context.symbol(data.sort(), variant) + "?";
                 self.call(recogniser, &[data])
@@ -271,6 +270,15 @@ impl Printer<'_> {
 
     fn infix(&mut self, level: Level, a: Term, sign: &str, b: Term) -> Phrase {
         Phrase::infix(level, self.phrase(a), sign, self.phrase(b))
+    }
+
+    fn select(&mut self, record: Term, field: &str) -> Phrase {
+        Phrase::new(
+            Level::Atom,
+            self.phrase(record)
+                .at(Level::Atom)
+                .append(format!(".{field}")),
+        )
     }
 
     fn call(&mut self, function: String, arguments: &[Term]) -> Phrase {
@@ -406,6 +414,10 @@ impl Printer<'_> {
 
 fn is_set(term: Term) -> bool {
     matches!(term.sort().kind(), SortKind::Set(_))
+}
+
+fn is_optional(term: Term) -> bool {
+    matches!(term.sort().kind(), SortKind::Optional(_))
 }
 
 fn element(set: Sort) -> Sort {

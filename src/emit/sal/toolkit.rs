@@ -7,7 +7,6 @@ use crate::emit::{Companion, MARKER};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Toolkit {
     Set,
-    Optional,
     Arithmetic,
 }
 
@@ -22,7 +21,7 @@ struct File {
 }
 
 impl Toolkit {
-    pub const ALL: [Toolkit; 3] = [Toolkit::Set, Toolkit::Optional, Toolkit::Arithmetic];
+    pub const ALL: [Toolkit; 2] = [Toolkit::Set, Toolkit::Arithmetic];
 
     fn file(self) -> File {
         match self {
@@ -31,12 +30,6 @@ impl Toolkit {
                 purpose: "Sets, as predicates.",
                 is_generic: true,
                 body: include_str!("../../../templates/toolkit/set.sal"),
-            },
-            Toolkit::Optional => File {
-                name: "optional",
-                purpose: "What a partial function has at each argument.",
-                is_generic: true,
-                body: include_str!("../../../templates/toolkit/optional.sal"),
             },
             Toolkit::Arithmetic => File {
                 name: "arithmetic",
@@ -64,10 +57,9 @@ impl Toolkit {
             item if item.starts_with('%') => item.split_once('\n').map_or(item, |it| it.1),
             item => item,
         });
-        items.into_iter().find(|item| {
-            tokens(item).next() == Some(member)
-                || (self == Toolkit::Optional && ["none", "some", "value"].contains(&member))
-        })
+        items
+            .into_iter()
+            .find(|item| tokens(item).next() == Some(member))
     }
 }
 
