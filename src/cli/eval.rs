@@ -15,7 +15,7 @@ use super::{
     report::{assumed, is_narrowed},
 };
 use crate::{
-    eval::{self, Answer, Attempt, Evaluator, Value, undefined_term},
+    eval::{self, Answer, Attempt, Evaluator, Value},
     source::{Diagnostic, Span},
     zcore::{Child, Expr, ExprKind, Name, Op, Shape, Spec},
 };
@@ -137,7 +137,7 @@ pub(super) fn consult<T: PartialEq>(
     }
     console
         .warnings
-        .extend(answer.undefined.iter().map(|&span| undefined_term(span)));
+        .extend(answer.remarks.iter().map(|remark| remark.diagnostic()));
     if answer.within_bounds {
         let message = format!(
             "this was worked out within the bounds: {}",
@@ -146,16 +146,6 @@ pub(super) fn consult<T: PartialEq>(
         console
             .warnings
             .push(Diagnostic::warning("within-bounds", span, message));
-    }
-    if answer.is_approximate {
-        let warning = Diagnostic::warning(
-            "approximate",
-            Span::NONE,
-            "the result rests on approximations of `sin`, `cos` or `sqrt`",
-        );
-        console
-            .warnings
-            .push(warning.hint("numbers that agree to 9 places count as equal"));
     }
     Ok(Some(answer.result))
 }

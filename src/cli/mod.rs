@@ -12,6 +12,7 @@ mod manual;
 mod output;
 mod refine;
 mod report;
+mod search;
 mod translate;
 mod typecheck;
 

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::{
     Evaluator, Flow, Value,
     code::{axioms, negation},
-    stop::{Attempt, Cause, Stop},
+    stop::{Attempt, Cause, Remark, Stop},
 };
 use crate::{
     machine::{Globals, Meaning},
@@ -19,6 +19,32 @@ use crate::{
 
 /// The effort spent on an exact answer when there are bounds to fall back on.
 const EXACT_EFFORT: u64 = 2_000_000;
+
+/// The effort spent on an axiom that mentions no loose constant.
+const AXIOM_EFFORT: u64 = 1_000_000;
+
+/// The globals without the axioms that mention no loose constant and are not false. They choose
+/// nothing, so one that cannot be decided is remarked on and does not hold up all else.
+pub(super) fn confirm_axioms(globals: &Globals, deadline: Option<Instant>) -> (Globals, Vec<Span>) {
+    let (mut evaluator, mut undecided) = (Evaluator::new(globals, deadline), Vec::new());
+    evaluator.limit_effort(AXIOM_EFFORT);
+    let axioms = globals.axioms.iter().filter_map(|axiom| {
+        if !evaluator.formula(axiom).needs.is_empty() {
+            return Some(axiom.clone());
+        }
+        let holds = evaluator.truth(axiom);
+        undecided.extend(holds.is_err().then(|| axiom.span()));
+        (holds == Ok(false)).then(|| Pred::truth(false, axiom.span()))
+    });
+    let axioms = axioms.collect();
+    (
+        Globals {
+            axioms,
+            ..globals.clone()
+        },
+        undecided,
+    )
+}
 
 /// Lifts every assumed bound, and remembers whether there was one.
 #[derive(Default)]
@@ -66,8 +92,7 @@ pub struct Answer<T> {
     /// The loose constants that had no value yet.
     pub constants: Vec<(Variable, Value)>,
     pub within_bounds: bool,
-    pub is_approximate: bool,
-    pub undefined: Vec<Span>,
+    pub remarks: Vec<Remark>,
 }
 
 /// Asks a question of the evaluator, with the `known` variables and loose constants set. There is
@@ -80,6 +105,7 @@ pub fn answer<T: PartialEq>(
     phrase: Child,
     ask: &dyn Fn(&mut Evaluator, Child) -> Attempt<T>,
 ) -> Attempt<Vec<Answer<T>>> {
+    let globals = &confirm_axioms(globals, deadline).0;
     let (mut variables, mut axioms) = axioms(globals);
     let is_known = |name: &Name| known.iter().any(|(known, _)| known == name);
     variables.retain(|variable| !is_known(&variable.name));
@@ -93,15 +119,12 @@ pub fn answer<T: PartialEq>(
             let result = ask(evaluator, phrase);
             let result = evaluator.defined(result)?;
             if answers.first().is_none_or(|first| first.result != result) {
-                let (is_approximate, undefined) =
-                    (evaluator.approximate, evaluator.undefined.clone());
                 let constants = variables.iter().cloned().zip(values).collect();
                 answers.push(Answer {
                     result,
                     constants,
                     within_bounds,
-                    is_approximate,
-                    undefined,
+                    remarks: evaluator.remarks().collect(),
                 });
             }
             Ok(if answers.len() < 2 {
@@ -166,8 +189,7 @@ fn is_bound(conjunct: &Pred) -> bool {
 }
 
 impl Denial<'_> {
-    /// With the undefined terms met on the way.
-    fn judge(&self, reading: Reading) -> (Attempt<Judgement>, Vec<Span>) {
+    fn judge(&self, reading: Reading) -> (Attempt<Judgement>, Vec<Remark>) {
         let mut unbound = Unbound::default();
         let conjuncts = self
             .axioms
@@ -189,14 +211,17 @@ impl Denial<'_> {
                 let unknown = |reason: &str| Ok(Judgement::Unknown(reason.into()));
                 let constants = &self.variables[..super::loose_constants(self.globals).count()];
                 match witness {
-                    Some(_) if evaluator.is_approximate() => {
+                    Some(_) if evaluator.approximate => {
                         unknown("it appears false, but `sin`, `cos` or `sqrt` was approximated")
                     }
-                    None if evaluator.is_approximate() => {
+                    None if evaluator.approximate => {
                         unknown("it appears true, but `sin`, `cos` or `sqrt` was approximated")
                     }
                     Some(_) if reading == Reading::Bounded && self.has_inner_bounds() => {
                         unknown("it fails within the bounds, but may hold beyond them")
+                    }
+                    Some(_) if !evaluator.assumed.is_empty() => {
+                        unknown("it appears false, but a function's argument could not be checked")
                     }
                     Some(values) => Ok(Judgement::Violated(
                         self.variables.iter().cloned().zip(values).collect(),
@@ -208,11 +233,13 @@ impl Denial<'_> {
                         unknown("the axioms have no solution within the bounds")
                     }
                     None => Ok(Judgement::Holds {
-                        within_bounds: reading != Reading::Exact || evaluator.met_given_set,
+                        within_bounds: reading != Reading::Exact
+                            || evaluator.met_given_set
+                            || !evaluator.assumed.is_empty(),
                     }),
                 }
             });
-        (judgement, evaluator.undefined)
+        (judgement, evaluator.remarks().collect())
     }
 
     fn has_inner_bounds(&self) -> bool {
@@ -227,14 +254,16 @@ impl Denial<'_> {
     }
 }
 
-/// Decides a closed predicate for every solution of the axioms, and gives the undefined terms met.
+/// Decides a closed predicate for every solution of the axioms.
 /// With `keep_to_bounds`, a counterexample must lie within the bounds.
 pub fn judge(
     globals: &Globals,
     claim: &Pred,
     keep_to_bounds: bool,
     deadline: Option<Instant>,
-) -> (Judgement, Vec<Span>) {
+) -> (Judgement, Vec<Remark>) {
+    let (globals, undecided) = &confirm_axioms(globals, deadline);
+    let mut remarks = undecided.iter().copied().map(Remark::Assumed).collect_vec();
     let (mut variables, axioms) = axioms(globals);
     let (mut claim, mut premises) = (claim, Vec::new());
     while let PredKind::Quantify(Quantifier::ForAll, binder, body) = claim.kind()
@@ -269,9 +298,12 @@ pub fn judge(
         match denial.judge(reading) {
             (Ok(Judgement::Violated(_)), _)
                 if reading == Reading::Exact && keep_to_bounds && has_outer => {}
-            (Ok(judgement), undefined) => return (judgement, undefined),
+            (Ok(judgement), more) => {
+                remarks.extend(more);
+                return (judgement, remarks);
+            }
             (Err(stop), _) => last = stop,
         }
     }
-    (Judgement::Unknown(last.to_string()), Vec::new())
+    (Judgement::Unknown(last.to_string()), remarks)
 }

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use super::{
     code::Compiler,
     solve::{Flow, Problem, Reach},
-    stop::{Attempt, Cause},
+    stop::{Attempt, Cause, Remark},
     value::Value,
 };
 use crate::{
@@ -40,13 +40,16 @@ pub struct Evaluator {
     trail: Vec<(Slot, Option<Value>)>,
     effort: u64,
     fuel: u64,
-    deadline: Option<Instant>,
+    pub(super) deadline: Option<Instant>,
     depth: u32,
     stack_base: usize,
     pub(super) samples: f64,
     /// The free types whose definitions are being unfolded.
     pub(super) unfolding: Vec<FreeTypeId>,
     pub(super) undefined: Vec<Span>,
+    /// The functions and axioms that were taken to be as declared.
+    pub(super) assumed: Vec<Span>,
+    pub(super) is_checking_argument: bool,
     pub(super) approximate: bool,
     pub(super) met_given_set: bool,
 }
@@ -74,6 +77,8 @@ impl Evaluator {
             samples: SAMPLES,
             unfolding: Vec::new(),
             undefined: Vec::new(),
+            assumed: Vec::new(),
+            is_checking_argument: false,
             approximate: false,
             met_given_set: false,
         }
@@ -134,14 +139,12 @@ impl Evaluator {
         })
     }
 
-    /// The undefined terms that a reading from left to right has met so far.
-    pub fn undefined_terms(&self) -> &[Span] {
-        &self.undefined
-    }
-
-    /// Whether any result so far may rest on an approximation.
-    pub fn is_approximate(&self) -> bool {
-        self.approximate
+    /// What has been noticed so far, in no particular order.
+    pub fn remarks(&self) -> impl Iterator<Item = Remark> {
+        let undefined = self.undefined.iter().copied().map(Remark::Undefined);
+        undefined
+            .chain(self.assumed.iter().copied().map(Remark::Assumed))
+            .chain(self.approximate.then_some(Remark::Approximate))
     }
 
     pub(super) fn slot(&mut self, name: &Name) -> Slot {

@@ -30,6 +30,6 @@ pub use report::*;
 pub use search::{Limits, Progress, check, is_unbounded};
 pub use solve::Flow;
 pub use steps::{Move, Stepper, components, fields, lacks_initial_state};
-pub use stop::{Attempt, Cause, Stop, undefined_term};
+pub use stop::{Attempt, Remark, Stop, UNDEFINED_TERM};
 pub use value::Value;
 pub use why::{Obstacle, obstacles};

@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::{
     Action, State, Step, Vacuity,
+    closed::confirm_axioms,
     code::{axioms, confine, loose_constants, loose_variable},
     evaluator::{Evaluator, Slot},
     solve::{Flow, Problem, Reach},
@@ -344,6 +345,7 @@ impl<'m> Stepper<'m> {
         visit: OnMove,
     ) -> Attempt<Flow> {
         self.evaluator.refuel();
+        let axioms = (action == Action::Init).then(|| self.axioms());
         let given = given
             .iter()
             .map(|(name, value)| (self.evaluator.slot(name), value.clone()))
@@ -362,18 +364,23 @@ impl<'m> Stepper<'m> {
             });
             Ok(if stopped? { Flow::Enough } else { Flow::More })
         };
-        match action {
-            Action::Operation(index) => run(&mut self.evaluator, &self.operations[index]),
-            Action::Stutter => Ok(Flow::More),
-            Action::Init => {
-                let (constants, axioms) = axioms(&self.machine.globals);
-                let problem = Problem::new(&mut self.evaluator, &constants, &[], &axioms);
+        match (action, axioms) {
+            (Action::Operation(index), _) => run(&mut self.evaluator, &self.operations[index]),
+            (_, Some(axioms)) => {
                 self.evaluator
-                    .solve_with(&problem, &given, None, Reach::Sample, &mut |evaluator| {
+                    .solve_with(&axioms, &given, None, Reach::Sample, &mut |evaluator| {
                         run(evaluator, &self.init)
                     })
             }
+            _ => Ok(Flow::More),
         }
+    }
+
+    fn axioms(&mut self) -> Problem {
+        let (globals, undecided) = confirm_axioms(&self.machine.globals, self.evaluator.deadline);
+        self.evaluator.assumed.extend(undecided);
+        let (constants, axioms) = axioms(&globals);
+        Problem::new(&mut self.evaluator, &constants, &[], &axioms)
     }
 
     /// Whether the action has a step from the current state; or, with `or_cut_off`, one cut off.
@@ -406,9 +413,8 @@ impl<'m> Stepper<'m> {
 
     /// Why there is no initial state, given that there is none.
     pub fn vacuity(&mut self) -> Vacuity {
-        let (constants, axioms) = axioms(&self.machine.globals);
-        let problem = Problem::new(&mut self.evaluator, &constants, &[], &axioms);
-        match self.evaluator.is_solvable(&problem) {
+        let axioms = self.axioms();
+        match self.evaluator.is_solvable(&axioms) {
             Ok(false) => Vacuity::ContradictoryAxioms,
             _ => Vacuity::NoInitialState,
         }

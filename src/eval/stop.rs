@@ -4,6 +4,9 @@ use std::fmt;
 
 use crate::source::{Diagnostic, Span};
 
+/// The code of the warning about an undefined term.
+pub const UNDEFINED_TERM: &str = "undefined-term";
+
 pub type Attempt<T> = Result<T, Stop>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -56,7 +59,7 @@ impl Stop {
 
     pub fn diagnostic(self) -> Diagnostic {
         let hint = match self.cause {
-            Cause::Undefined => return undefined_term(self.span),
+            Cause::Undefined => return Remark::Undefined(self.span).diagnostic(),
             Cause::Infinite | Cause::Unconfined => "confine it to a finite set, or to one value",
             Cause::TooLarge => "lower the bounds",
             Cause::TooDeep => "check that the recursion has a base case and moves towards it",
@@ -67,9 +70,37 @@ impl Stop {
     }
 }
 
-pub fn undefined_term(span: Span) -> Diagnostic {
-    Diagnostic::warning("undefined-term", span, "this term can be undefined")
-        .hint("the atomic predicate around it is then false; put a guard before it")
+/// Something that a user should know about a result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Remark {
+    /// A reading from left to right met this undefined term.
+    Undefined(Span),
+    /// This function or axiom speaks of infinitely many values, and was taken to be as declared.
+    Assumed(Span),
+    Approximate,
+}
+
+impl Remark {
+    pub fn diagnostic(self) -> Diagnostic {
+        match self {
+            Remark::Undefined(span) => {
+                Diagnostic::warning(UNDEFINED_TERM, span, "this term can be undefined")
+                    .hint("the atomic predicate around it is then false; put a guard before it")
+            }
+            Remark::Assumed(span) => Diagnostic::warning(
+                "assumed",
+                span,
+                "this could not be checked for all of its infinitely many values",
+            )
+            .hint("it is taken to be as declared"),
+            Remark::Approximate => Diagnostic::warning(
+                "approximate",
+                Span::NONE,
+                "`sin`, `cos` or `sqrt` was approximated",
+            )
+            .hint("numbers that agree to 9 places count as equal"),
+        }
+    }
 }
 
 impl fmt::Display for Stop {

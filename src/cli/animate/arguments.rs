@@ -4,9 +4,8 @@ use itertools::Itertools;
 
 use super::{commands, refusal, session::Session};
 use crate::{
-    cli::{Outcome, eval::consult, load::Loaded, report::counted},
+    cli::{Outcome, eval::consult, load::Phrase, report::counted},
     eval::{self, Action, Value},
-    expand::Wanted,
     source::Diagnostic,
     zcore::{Child, Name, Variable},
 };
@@ -182,18 +181,12 @@ impl Session<'_> {
     pub fn read_value(&mut self, variable: &Variable, text: &str) -> Outcome<Value> {
         let (scope, known) = self.scope();
         let origin = variable.name.trim_end();
-        let file = self.console.sources.add(origin, text);
-        let Loaded {
-            document,
-            expansion,
-            spec,
-            ..
-        } = &mut self.loaded;
-        let term = document.parse_term(&self.console.sources, self.console.sources.whole(file))?;
-        let phrase = expansion.phrase(spec, &term, &scope, Wanted::Expr(&variable.ty))?;
+        let expr = self
+            .loaded
+            .expression(origin, text, &scope, &variable.ty, self.console)?;
         let value = consult(
             &mut self.loaded,
-            &phrase,
+            &Phrase::Expr(expr),
             &known,
             None,
             self.console,

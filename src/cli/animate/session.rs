@@ -11,7 +11,7 @@ use crate::{
         load::Loaded,
         report::{ShownStep, Values, position},
     },
-    eval::{self, Action, Flow, Move, Obstacle, State, Step, Stepper, Stop, Value, undefined_term},
+    eval::{self, Action, Flow, Move, Obstacle, Remark, State, Step, Stepper, Stop, Value},
     machine::{Claim, Footprint, Machine},
     zcore::{Name, Variable, print},
 };
@@ -58,7 +58,7 @@ pub struct Session<'a> {
     pub menu: Vec<Step>,
     pub random: fastrand::Rng,
     pub footprints: Vec<Footprint>,
-    undefined_shown: usize,
+    remarks_shown: BTreeSet<Remark>,
 }
 
 impl<'a> Session<'a> {
@@ -80,7 +80,7 @@ impl<'a> Session<'a> {
             menu,
             random,
             footprints,
-            undefined_shown: 0,
+            remarks_shown: BTreeSet::new(),
         }
     }
 
@@ -193,11 +193,12 @@ impl<'a> Session<'a> {
         (choices.is_partial, choices.doubt) = (flow != Ok(Flow::More), flow.err());
         choices.steps.sort();
         choices.steps.dedup();
-        let met = &self.stepper.evaluator.undefined_terms()[self.undefined_shown..];
-        self.console
-            .warnings
-            .extend(met.iter().map(|&span| undefined_term(span)));
-        self.undefined_shown += met.len();
+        let new = self
+            .stepper
+            .evaluator
+            .remarks()
+            .filter(|&remark| self.remarks_shown.insert(remark));
+        self.console.warnings.extend(new.map(Remark::diagnostic));
         choices
     }
 

@@ -38,10 +38,10 @@ pub struct Summary {
 
 #[derive(Serialize)]
 pub struct Parts {
-    state: String,
-    initialisation: String,
-    operations: Vec<String>,
-    building_blocks: Vec<String>,
+    pub state: String,
+    pub initialisation: String,
+    pub operations: Vec<String>,
+    pub building_blocks: Vec<String>,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, Serialize)]
@@ -85,15 +85,10 @@ pub struct Entry {
 
 /// The bounds that the specification does not set, as text.
 pub fn assumed(bounds: &[Bound]) -> Vec<String> {
-    let shown = bounds.iter().filter_map(|bound| match &bound.origin {
-        Origin::Specification => None,
-        Origin::Flag(flag) => Some(format!("{}: {} ({flag})", bound.subject, bound.extent)),
-        Origin::Default(flag) => Some(format!(
-            "{}: {} (default; {flag})",
-            bound.subject, bound.extent
-        )),
-    });
-    shown.unique().collect()
+    let assumed = bounds
+        .iter()
+        .filter(|bound| bound.origin != Origin::Specification);
+    assumed.map(ToString::to_string).unique().collect()
 }
 
 /// Whether the user asked for a bound other than the size of a given set.

@@ -27,11 +27,11 @@ use super::{
     evaluator::STACK_BYTES,
     replay::retrace,
     steps::fields,
-    stop::{Cause, Stop, undefined_term},
+    stop::{Cause, Remark, Stop},
 };
 use crate::{
     machine::{Claim, Machine},
-    source::{Diagnostic, Span},
+    source::Diagnostic,
 };
 
 /// The states that one thread is given at a time, at most and at least.
@@ -92,8 +92,7 @@ pub fn check(machine: &Machine, limits: &Limits, progress: &mut dyn FnMut(Progre
         doubts: vec![None; machine.properties.len() + 1],
         enabled: vec![false; machine.operations.len()],
         cut_offs: BTreeSet::new(),
-        undefined: BTreeSet::new(),
-        is_approximate: false,
+        remarks: BTreeSet::new(),
         shortfall: None,
         is_over: false,
     };
@@ -129,8 +128,7 @@ struct Search<'m> {
     doubts: Vec<Option<Stop>>,
     enabled: Vec<bool>,
     cut_offs: BTreeSet<CutOff>,
-    undefined: BTreeSet<Span>,
-    is_approximate: bool,
+    remarks: BTreeSet<Remark>,
     shortfall: Option<Shortfall>,
     is_over: bool,
 }
@@ -178,8 +176,7 @@ impl Search<'_> {
             };
             if has_room { Flow::More } else { Flow::Enough }
         });
-        self.undefined.extend(stepper.evaluator.undefined_terms());
-        self.is_approximate = stepper.evaluator.is_approximate();
+        self.remarks.extend(stepper.evaluator.remarks());
         if let Err(stop) = flow {
             self.note(Event::Doubt(None, stop.or_at(self.machine.init.span)));
         }
@@ -277,8 +274,7 @@ impl Search<'_> {
             Event::Deadlock => self.violate(self.machine.properties.len(), None),
             Event::Enabled(operation) => self.enabled[operation] = true,
             Event::CutOff(cut_off) => self.cut_offs.extend([cut_off]),
-            Event::Undefined(span) => self.undefined.extend([span]),
-            Event::Approximation => self.is_approximate = true,
+            Event::Remark(remark) => self.remarks.extend([remark]),
             Event::Doubt(Some(property), stop) if !stop.is_fatal() => {
                 self.doubts[property].get_or_insert(stop);
             }
@@ -350,7 +346,7 @@ impl Search<'_> {
                 self.states.len()
             ),
             (Some(Shortfall::Doubt(stop)), _) | (None, Some(stop)) => stop.to_string(),
-            (None, None) if self.is_approximate => {
+            (None, None) if self.remarks.contains(&Remark::Approximate) => {
                 "no violation was found, but `sin`, `cos` or `sqrt` was approximated".into()
             }
             (None, None) => return Verdict::Holds,
@@ -371,9 +367,9 @@ impl Search<'_> {
             })
             .collect();
         let mut warnings: Vec<Diagnostic> = self
-            .undefined
+            .remarks
             .iter()
-            .map(|&span| undefined_term(span))
+            .map(|remark| remark.diagnostic())
             .collect();
         let shortfall = match self.shortfall {
             Some(Shortfall::Doubt(stop))

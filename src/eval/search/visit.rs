@@ -14,10 +14,9 @@ use crate::{
     eval::{
         Action, CutOff, Flow, Move, State, Step, Stepper,
         steps::fields,
-        stop::{Attempt, Cause, Stop},
+        stop::{Attempt, Cause, Remark, Stop},
     },
     machine::{Claim, Machine},
-    source::Span,
     temporal::OperationIndex,
     zcore::{Pred, Shape},
 };
@@ -37,10 +36,9 @@ pub enum Event {
     Deadlock,
     Enabled(OperationIndex),
     CutOff(CutOff),
-    Undefined(Span),
+    Remark(Remark),
     /// The steps of a state, or the property with this index, could not be decided.
     Doubt(Option<usize>, Stop),
-    Approximation,
 }
 
 /// What was found for a run of states.
@@ -137,8 +135,8 @@ pub struct Core<'m> {
     loaded: Vec<Vec<u8>>,
     key: Vec<u8>,
     reported: FxHashSet<Event>,
-    undefined_reported: usize,
-    pub events: Vec<Event>,
+    remarks_reported: usize,
+    events: Vec<Event>,
     is_halted: bool,
 }
 
@@ -183,7 +181,7 @@ impl<'m> Core<'m> {
         }
     }
 
-    pub fn report(&mut self, event: Event) {
+    fn report(&mut self, event: Event) {
         self.is_halted |= matches!(&event, Event::Doubt(_, stop) if stop.is_fatal());
         if self.reported.insert(event.clone()) {
             self.events.push(event);
@@ -191,18 +189,13 @@ impl<'m> Core<'m> {
     }
 
     /// Reports what the evaluator has noticed.
-    pub fn take_notes(&mut self) {
-        while let Some(&span) = self
-            .stepper
-            .evaluator
-            .undefined
-            .get(self.undefined_reported)
-        {
-            self.undefined_reported += 1;
-            self.report(Event::Undefined(span));
-        }
-        if self.stepper.evaluator.is_approximate() {
-            self.report(Event::Approximation);
+    fn take_notes(&mut self) {
+        if self.stepper.evaluator.remarks().count() > self.remarks_reported {
+            let remarks = self.stepper.evaluator.remarks().collect_vec();
+            self.remarks_reported = remarks.len();
+            remarks
+                .into_iter()
+                .for_each(|remark| self.report(Event::Remark(remark)));
         }
     }
 
@@ -338,7 +331,7 @@ impl<'m> Visitor<'m> {
             shapes,
             key: Vec::new(),
             reported: FxHashSet::default(),
-            undefined_reported: 0,
+            remarks_reported: 0,
             events: Vec::new(),
             is_halted: false,
         };

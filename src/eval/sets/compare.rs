@@ -79,7 +79,7 @@ impl Evaluator {
     }
 
     /// Whether the set is known to hold every value of its type.
-    fn is_everything(&self, set: &Value) -> bool {
+    pub(super) fn is_everything(&self, set: &Value) -> bool {
         match set.form() {
             Some(Form::Reals | Form::Free(_)) => true,
             Some(Form::Integers(None, None)) => !self.globals.spec.uses_reals,

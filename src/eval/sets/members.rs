@@ -9,7 +9,7 @@ use crate::{
     eval::{
         evaluator::Evaluator,
         number::Number,
-        stop::{Attempt, Cause, all, any, optional},
+        stop::{Attempt, Cause, Stop, all, any, optional},
         value::{Value, is_bag, is_function, is_sequence},
     },
     zcore::{Arrow, Op},
@@ -39,6 +39,9 @@ impl Direction {
 use Direction::{Backward, Forward};
 
 const ALL: usize = usize::MAX;
+/// How many arguments an infinite function is tried on, and the steps allowed for each.
+const SAMPLED_ARGUMENTS: usize = 16;
+const SAMPLE_EFFORT: u64 = 10_000;
 
 impl Evaluator {
     pub(in crate::eval) fn contains(&mut self, set: &Value, member: &Value) -> Attempt<bool> {
@@ -163,7 +166,15 @@ impl Evaluator {
         if arrow.finite && self.is_finite(relation) == Ok(false) {
             return Ok(false);
         }
-        let pairs = self.members(relation)?;
+        if self.has_arrow_by_form(arrow, from, to, relation) {
+            return Ok(true);
+        }
+        let pairs = match self.members(relation) {
+            Err(stop) if !stop.is_fatal() => {
+                return self.has_arrow_on_samples(arrow, from, to, relation, stop);
+            }
+            pairs => pairs?,
+        };
         self.spend(pairs.len())?;
         if (arrow.functional && !is_function(&pairs))
             || (arrow.injective && !self.is_injective(&pairs)?)
@@ -184,6 +195,64 @@ impl Evaluator {
                 self.is_subset(set, &used)
             },
         )
+    }
+
+    fn has_arrow_by_form(&self, arrow: Arrow, from: &Value, to: &Value, relation: &Value) -> bool {
+        let functional = arrow.functional
+            && matches!(relation.form(), Some(Form::Rule(closure)) if closure.is_function());
+        arrow
+            == Arrow {
+                functional,
+                ..Arrow::default()
+            }
+            && self.is_everything(from)
+            && self.is_everything(to)
+    }
+
+    /// For a relation that cannot be listed. Samples can only refute it, but a function that is
+    /// given another as its argument takes its word, and says so.
+    fn has_arrow_on_samples(
+        &mut self,
+        arrow: Arrow,
+        from: &Value,
+        to: &Value,
+        relation: &Value,
+        stop: Stop,
+    ) -> Attempt<bool> {
+        let Value::Symbolic(set) = relation else {
+            return Err(stop);
+        };
+        let ty = set
+            .origin
+            .ty()
+            .element()
+            .and_then(|pair| pair.field(0))
+            .ok_or(stop)?;
+        for key in self.simple_values(ty, SAMPLED_ARGUMENTS)? {
+            let fits = self.briefly(SAMPLE_EFFORT, |evaluator| {
+                let (results, is_in_domain) = (
+                    evaluator.related(relation, &key, Forward, 2)?,
+                    evaluator.contains(from, &key)?,
+                );
+                Ok(match results.len() {
+                    0 => !(is_in_domain && arrow.total),
+                    count => {
+                        is_in_domain
+                            && (count == 1 || !arrow.functional)
+                            && all(&results, |result| evaluator.contains(to, result))?
+                    }
+                })
+            });
+            if optional(fits)? == Some(false) {
+                return Ok(false);
+            }
+        }
+        if !self.is_checking_argument || arrow.finite {
+            return Err(stop);
+        }
+        self.assumed
+            .extend((!self.assumed.contains(&set.origin.span())).then(|| set.origin.span()));
+        Ok(true)
     }
 
     /// What `relation` relates `subject` to: every such value, or at least `enough` of them.

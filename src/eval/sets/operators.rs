@@ -39,7 +39,10 @@ impl Evaluator {
         let is_listed = |index: usize| listed(&operands[index]).is_some();
         let at_once = match op {
             Op::BigUnion | Op::BigIntersection => {
-                let sets = self.members(&operands[0])?;
+                let sets = match operands[0].form() {
+                    Some(Form::Display(sets)) => sets[..].into(),
+                    _ => self.members(&operands[0])?,
+                };
                 return match op {
                     Op::BigUnion => self.on_sets(Op::Union, &sets, origin),
                     _ if sets.is_empty() => Ok(operands[1].clone()),

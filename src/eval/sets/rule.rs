@@ -99,6 +99,10 @@ impl Rule {
 }
 
 impl Closure {
+    pub(super) fn is_function(&self) -> bool {
+        self.rule.is_function
+    }
+
     /// Each free variable of its expression, with its value.
     pub fn captured(&self) -> impl Iterator<Item = (&Name, &Value)> {
         self.rule
@@ -116,20 +120,26 @@ impl Closure {
         reach: Reach,
         found: &mut dyn FnMut(&mut Evaluator, Value) -> Attempt<Flow>,
     ) -> Attempt<Flow> {
-        evaluator.deeper(|evaluator| {
+        let is_application = asked.is_some_and(|(side, _)| !std::ptr::eq(&*side.term, wanted));
+        let outer = std::mem::replace(&mut evaluator.is_checking_argument, is_application);
+        let flow = evaluator.deeper(|evaluator| {
             for (&slot, value) in self.rule.captures.iter().zip(&self.captured) {
                 evaluator.assign(slot, Some(value.clone()));
             }
             evaluator.assign(self.rule.subject, asked.map(|(_, subject)| subject.clone()));
             let equation = asked.map(|(side, _)| &*side.is_subject);
             evaluator.solve_with(&self.rule.problem, &[], equation, reach, &mut |evaluator| {
+                evaluator.is_checking_argument = false;
                 let result = evaluator.evaluate(wanted);
+                evaluator.is_checking_argument = is_application;
                 match evaluator.defined(result)? {
                     Some(result) => found(evaluator, result),
                     None => Ok(Flow::More),
                 }
             })
-        })
+        });
+        evaluator.is_checking_argument = outer;
+        flow
     }
 
     /// The members, perhaps with repeats.

@@ -5,10 +5,7 @@ use std::rc::Rc;
 use itertools::Itertools;
 
 use super::{
-    Envelope, Flow, Problem, Reach, Search, Unknown,
-    envelope::Candidates,
-    linear::{Interval, System},
-    patterns,
+    Envelope, Flow, Problem, Reach, Search, Unknown, envelope::Candidates, linear::System, patterns,
 };
 use crate::{
     eval::{
@@ -398,7 +395,7 @@ impl<'p> Search<'p, '_> {
             Type::Number => system
                 .interval(evaluator, unknown.slot)?
                 .map_or(Vec::new(), |interval| interval.samples(width as usize)),
-            ty => simple_values(evaluator, ty, 3, width as usize)?,
+            ty => evaluator.simple_values(ty, width as usize)?,
         };
         evaluator.samples = budget / width;
         let mut flow = Ok(Flow::More);
@@ -487,75 +484,4 @@ fn related_to_half<'t>(
         }
     }
     Ok(None)
-}
-
-/// At most `count` small values of a type.
-fn simple_values(
-    evaluator: &mut Evaluator,
-    ty: &Type,
-    depth: u32,
-    count: usize,
-) -> Attempt<Vec<Value>> {
-    let inner = count.isqrt().max(3);
-    let mut values = match ty {
-        Type::Number => Interval::integers().samples(count),
-        Type::Given(id) => (0..evaluator.globals.given_sizes[id.0])
-            .map(Value::Element)
-            .collect(),
-        Type::Set(element) => {
-            let elements = simple_values(evaluator, element, depth, inner)?;
-            elements
-                .into_iter()
-                .powerset()
-                .take(count)
-                .map(Value::set)
-                .collect()
-        }
-        Type::Free(id) => {
-            let mut values = Vec::new();
-            for (index, branch) in evaluator.globals.clone().spec.free_types[id.0]
-                .branches
-                .iter()
-                .enumerate()
-            {
-                match branch
-                    .payload
-                    .as_ref()
-                    .and_then(|domain| domain.ty().element())
-                {
-                    None => values.insert(0, Value::branch(index, None)),
-                    Some(_) if depth == 0 => {}
-                    Some(ty) => {
-                        let (domain, payloads) = (
-                            evaluator.domain(*id, index)?,
-                            simple_values(evaluator, ty, depth - 1, inner)?,
-                        );
-                        let payloads = evaluator.those(payloads, |evaluator, payload| {
-                            evaluator.contains(&domain, payload)
-                        })?;
-                        values.extend(
-                            payloads
-                                .into_iter()
-                                .map(|payload| Value::branch(index, Some(payload))),
-                        );
-                    }
-                }
-            }
-            values
-        }
-        Type::Tuple(_) | Type::Binding(_) => {
-            let parts = (0..)
-                .map_while(|index| ty.field(index))
-                .map(|ty| simple_values(evaluator, ty, depth, inner));
-            let parts: Vec<_> = parts.try_collect()?;
-            parts
-                .into_iter()
-                .multi_cartesian_product()
-                .take(count)
-                .map(Value::tuple)
-                .collect()
-        }
-    };
-    values.truncate(count);
-    Ok(values)
 }

@@ -9,6 +9,7 @@ mod choice;
 mod envelope;
 mod linear;
 mod patterns;
+mod samples;
 mod unfold;
 
 use std::{cell::OnceCell, rc::Rc};

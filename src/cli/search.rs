@@ -1,0 +1,254 @@
+//! Checking a machine with the engine that the user chose, for `check` and `refine`.
+
+use std::{io::{self, IsTerminal, Write}, path::PathBuf, time::{Duration, Instant}};
+
+use super::{Console, Outcome, eval::seconds, report::{self, Entry, Kind, Summary}};
+use crate::{engines::{self, Settings}, eval::{self, Limits, Progress, Report, Trace, Verdict}, machine::{Claim, Machine}, source::{Diagnostic, Severity}};
+
+/// How often progress is shown.
+const PULSE: Duration = Duration::from_millis(500);
+
+#[derive(clap::Args)]
+#[group(skip)]
+pub struct Search {
+    /// The checker [default: builtin, then an installed one for what that cannot decide]
+    #[arg(long, value_enum)]
+    engine: Option<Engine>,
+    /// Print the report as one JSON object
+    #[arg(long)]
+    json: bool,
+    /// Stop at the first violation
+    #[arg(long)]
+    pub fail_fast: bool,
+    /// Give up after finding so many states (built-in engine)
+    #[arg(long, value_name = "N")]
+    max_states: Option<u32>,
+    /// Give up after so many seconds
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    timeout: Option<Duration>,
+    /// Search only paths of at most so many steps
+    #[arg(long, value_name = "DEPTH")]
+    bmc: Option<u32>,
+    /// The NuSMV program [default: from PATH]
+    #[arg(
+        long,
+        value_name = "FILE",
+        env = "Z2SAL_NUSMV",
+        help_heading = "Checkers"
+    )]
+    nusmv: Option<PathBuf>,
+    /// The nuXmv program [default: from PATH]
+    #[arg(
+        long,
+        value_name = "FILE",
+        env = "Z2SAL_NUXMV",
+        help_heading = "Checkers"
+    )]
+    nuxmv: Option<PathBuf>,
+    /// The folder of SAL's programs [default: from PATH]
+    #[arg(
+        long,
+        value_name = "DIR",
+        env = "Z2SAL_SAL_DIR",
+        help_heading = "Checkers"
+    )]
+    sal_dir: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Engine {
+    Builtin,
+    Sal,
+    Nusmv,
+    Nuxmv,
+}
+
+const EXTERNAL: [(Engine, engines::Engine, &str); 3] = [
+    (Engine::Sal, engines::Engine::Sal, "sal"),
+    (Engine::Nusmv, engines::Engine::NuSmv, "nusmv"),
+    (Engine::Nuxmv, engines::Engine::NuXmv, "nuxmv"),
+];
+
+impl Search {
+/// When the time allowed runs out, if it starts now.
+pub fn deadline(&self) -> Option<Instant> {
+ self.timeout.map(|timeout| Instant::now() + timeout)
+}
+
+pub fn print(&self, summary: &Summary, console: &mut Console) -> Outcome {
+ console.print(if self.json { summary.json() } else { summary.text() })?;
+ Ok(summary.status())
+}
+
+/// With the first trace of a violation or a goal.
+pub fn check(&self,
+    machine: &Machine,
+    goals: &[String],
+    deadline: Option<Instant>,
+    console: &mut Console,
+) -> Outcome<(Summary, Option<Trace>)> {
+    console.show_warnings();
+    let settings = || Settings {
+        bmc: self.bmc,
+        timeout: deadline.map(|end| end.saturating_duration_since(Instant::now())),
+        fail_fast: self.fail_fast,
+        nusmv: self.nusmv.clone(),
+        nuxmv: self.nuxmv.clone(),
+        sal_dir: self.sal_dir.clone(),
+    };
+    let (name, mut report) = match EXTERNAL
+        .iter()
+        .find(|(engine, ..)| Some(*engine) == self.engine)
+    {
+        Some(&(_, engine, name)) => (name, engines::check(machine, engine, &settings())?),
+        None => {
+            let limits = Limits {
+                max_states: self.max_states,
+                max_depth: self.bmc,
+                deadline,
+                fail_fast: self.fail_fast,
+            };
+            ("builtin", search(machine, &limits))
+        }
+    };
+    let second = match self.engine {
+        None => second_opinion(self, machine, &report, &settings(), console),
+        Some(_) => None,
+    };
+    let mut summary = Summary::new(name, machine, &report);
+    let mut traces = Vec::new();
+    for finding in &report.findings {
+        let later = second
+            .as_ref()
+            .filter(|_| matches!(finding.verdict, Verdict::Unknown(_)));
+        let later = later.and_then(|(name, second)| {
+            Some((
+                name,
+                second,
+                second
+                    .findings
+                    .iter()
+                    .find(|other| other.name == finding.name)?,
+            ))
+        });
+        let (source, finding) =
+            later.map_or((&report, finding), |(_, second, finding)| (second, finding));
+        let kind = if goals.contains(&finding.name) {
+            Kind::Goal
+        } else {
+            Kind::Property
+        };
+        let entry = Entry::new(
+            machine,
+            &finding.name,
+            kind,
+            &finding.verdict,
+            report.bound_reached || source.bound_reached,
+        );
+        summary.properties.push(Entry {
+            engine: later.map(|(name, ..)| name.to_string()),
+            ..entry
+        });
+        if let Verdict::Violated(Some(trace)) = &finding.verdict {
+            traces.push((finding.name == eval::DEADLOCK_FREE, trace.clone()));
+        }
+    }
+    report
+        .warnings
+        .extend(second.into_iter().flat_map(|(_, second)| second.warnings));
+    warn(report.warnings, &mut summary, console);
+    let trace = traces
+        .into_iter()
+        .min_by_key(|(is_deadlock, _)| *is_deadlock);
+    Ok((summary, trace.map(|(_, trace)| trace)))
+}
+
+}
+
+/// Passes warnings on, and lists the undefined terms among them.
+pub fn warn(warnings: Vec<Diagnostic>, summary: &mut Summary, console: &mut Console) {
+    for warning in warnings {
+        if warning.code == eval::UNDEFINED_TERM {
+            match report::position(&console.sources, warning.span) {
+                Some(place) if !summary.undefined_terms.contains(&place) => {
+                    summary.undefined_terms.push(place)
+                }
+                _ => continue,
+            }
+        }
+        console.warnings.push(warning);
+    }
+}
+
+/// The built-in search, with a line of progress on a terminal.
+fn search(machine: &Machine, limits: &Limits) -> Report {
+    let (is_watched, mut last, mut has_shown) = (io::stderr().is_terminal(), Instant::now(), false);
+    let report = eval::check(machine, limits, &mut |Progress { found, visited }| {
+        if is_watched && last.elapsed() >= PULSE {
+            let _ = write!(
+                io::stderr(),
+                "\r{found} states found, {} waiting\x1b[K",
+                found - visited
+            );
+            (last, has_shown) = (Instant::now(), true);
+        }
+    });
+    if has_shown {
+        let _ = write!(io::stderr(), "\r\x1b[K");
+    }
+    report
+}
+
+/// An installed checker's report on what the built-in engine cannot decide by its nature.
+fn second_opinion(
+    args: &Search,
+    machine: &Machine,
+    first: &Report,
+    settings: &Settings,
+    console: &mut Console,
+) -> Option<(&'static str, Report)> {
+    let is_open = |name: &str| {
+        first
+            .findings
+            .iter()
+            .any(|finding| finding.name == name && matches!(finding.verdict, Verdict::Unknown(_)))
+    };
+    let has_failed = first
+        .findings
+        .iter()
+        .any(|finding| matches!(finding.verdict, Verdict::Violated(_)));
+    // A limit that the user set on the search is not worked round.
+    let is_endless = eval::is_unbounded(machine) && args.max_states.is_none();
+    let mut rest = machine.clone();
+    rest.properties.retain(|property| {
+        is_open(&property.name) && (is_endless || matches!(property.claim, Claim::Temporal(_)))
+    });
+    let has_work = !rest.properties.is_empty() || (is_endless && is_open(eval::DEADLOCK_FREE));
+    if !has_work
+        || first.vacuity.is_some()
+        || (args.fail_fast && has_failed)
+        || settings.timeout == Some(Duration::ZERO)
+    {
+        return None;
+    }
+    let engine = engines::installed(settings, machine)?;
+    let &(.., name) = EXTERNAL
+        .iter()
+        .find(|(_, external, _)| *external == engine)?;
+    match engines::check(&rest, engine, settings) {
+        Ok(mut report) => {
+            report
+                .findings
+                .retain(|finding| is_endless || finding.name != eval::DEADLOCK_FREE);
+            Some((name, report))
+        }
+        Err(refusal) => {
+            console.warnings.push(Diagnostic {
+                severity: Severity::Warning,
+                ..refusal
+            });
+            None
+        }
+    }
+}
+
