@@ -9,9 +9,12 @@ mod grammar;
 mod layout;
 mod lexer;
 mod operators;
+pub mod print;
 mod prose;
 mod reader;
 mod spellings;
+#[cfg(test)]
+mod tests;
 mod tex;
 mod token;
 mod word;

@@ -166,3 +166,14 @@ pub fn of_word(word: &str) -> Option<&'static str> {
         .find(|(known, _)| *known == word)
         .map(|(_, spellings)| first(spellings))
 }
+
+/// The Unicode symbol for a token that carries no word, or else its LaTeX.
+pub fn unicode_of_keyword(kind: Kind) -> &'static str {
+    let mut spellings = KEYWORDS
+        .iter()
+        .filter(|(known, _)| *known == kind)
+        .flat_map(|(_, spellings)| spellings.split(' '));
+    spellings
+        .find(|spelling| !spelling.is_ascii())
+        .unwrap_or_else(|| of_keyword(kind))
+}
