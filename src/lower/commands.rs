@@ -49,6 +49,17 @@ struct Draft {
     may_be_cut_off: bool,
 }
 
+impl Draft {
+    /// That the guards and `also` hold for some choice.
+    fn condition(&self, also: Term) -> Option<Term> {
+        let condition = Term::exists(
+            &self.quantified,
+            Term::all(self.guards.iter().copied()).and(also),
+        );
+        cost::is_affordable(condition).then_some(condition)
+    }
+}
+
 /// Something that a step gives a value to.
 struct Target<'a> {
     name: Name,
@@ -113,26 +124,23 @@ impl Steps<'_> {
         )
     }
 
-    /// Where the branch has a step, and where one is cut off. `None` if that cannot be said in
-    /// finite logic.
-    pub fn conditions(
-        &self,
-        operation: &Operation,
-        branch: &Branch,
-    ) -> Result<(Option<Term>, Option<Term>)> {
-        let close = |draft: Draft, also: Term| {
-            let condition = Term::exists(&draft.quantified, Term::all(draft.guards).and(also));
-            Some(condition).filter(|condition| cost::is_affordable(*condition))
-        };
-        let possible = self.read(operation, branch, Reading::Possible)?;
-        let cut_off = if possible.may_be_cut_off {
-            let exact = self.read(operation, branch, Reading::Exact)?;
-            let overflows = Term::any(exact.overflows.iter().copied());
-            close(exact, overflows)
-        } else {
-            Some(Term::bool(false))
-        };
-        Ok((close(possible, Term::bool(true)), cut_off))
+    /// Where the branch has a step; `None` if that is too large to write out.
+    pub fn possible(&self, operation: &Operation, branch: &Branch) -> Result<Option<Term>> {
+        Ok(self
+            .read(operation, branch, Reading::Possible)?
+            .condition(Term::bool(true)))
+    }
+
+    /// Where a step of the branch is cut off; `None` if that is too large to write out.
+    pub fn cut_off(&self, operation: &Operation, branch: &Branch) -> Result<Option<Term>> {
+        let mut results = self.machine.state.iter().chain(&operation.outputs);
+        if !results.any(|slot| slot.assumed) {
+            return Ok(Some(Term::bool(false)));
+        }
+        let exact = self.read(operation, branch, Reading::Exact)?;
+        Ok(exact.condition(
+            Term::bool(exact.may_be_cut_off).and(Term::any(exact.overflows.iter().copied())),
+        ))
     }
 
     fn targets<'t>(

@@ -100,12 +100,10 @@ fn flags(sort: Sort) -> String {
                 Some("`--seq N`".into())
             }
             SortKind::Data { .. } => Some("`--depth N`".into()),
-            SortKind::Range(..) => {
-                Some("`--int LO..HI`, `--bound VAR=LO..HI`, `--const NAME=EXPR`".into())
-            }
+            SortKind::Range(..) => Some("`--int LO..HI`".into()),
             _ => None,
         });
     }
-    flags.insert("a smaller declared set".to_owned());
-    itertools::join(flags, " or ")
+    flags.insert("`--bound VAR=LO..HI`".to_owned());
+    format!("{}, or declare a smaller set", itertools::join(flags, ", "))
 }

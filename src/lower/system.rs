@@ -1,6 +1,7 @@
 //! The whole machine: its commands, where it idles, and its properties.
 
 use indexmap::IndexSet;
+use itertools::Itertools;
 
 use super::{
     DeadEnds,
@@ -10,7 +11,7 @@ use super::{
     variables::Variables,
 };
 use crate::{
-    machine::{self, Atom, Machine, Meaning, Origin},
+    machine::{self, Atom, Branch, Machine, Meaning, Origin},
     model::{
         Bound, Claim, Definition, Fairness, Idle, Model, Operation, Property, Role, Sort, SortKind,
         Summary, Term, TermKind,
@@ -34,9 +35,21 @@ impl Conditions {
 }
 
 /// The disjunction, which is known if all its parts are or if one is always true.
-fn any_known(parts: impl Iterator<Item = Option<Term>> + Clone) -> Option<Term> {
-    let known = Term::any(parts.clone().flatten());
-    (known.is_true() || parts.into_iter().all(|part| part.is_some())).then_some(known)
+fn any_known(parts: impl IntoIterator<Item = Option<Term>>) -> Option<Term> {
+    let parts: Vec<_> = parts.into_iter().collect();
+    let known = Term::any(parts.iter().flatten().copied());
+    (known.is_true() || !parts.contains(&None)).then_some(known)
+}
+
+fn in_any_branch(
+    operation: &machine::Operation,
+    condition: impl Fn(&Branch) -> Result<Option<Term>>,
+) -> Result<Option<Term>> {
+    operation
+        .branches
+        .iter()
+        .map(condition)
+        .process_results(|parts| any_known(parts))
 }
 
 pub fn lower(
@@ -110,9 +123,7 @@ pub fn lower(
         conditions
             .iter()
             .map(|conditions| conditions.cut_off)
-            .chain([steps.start_cut_off(axioms)?])
-            .collect::<Vec<_>>()
-            .into_iter(),
+            .chain([steps.start_cut_off(axioms)?]),
     );
     let within_bounds = cut_off.map(|cut_off| in_scope.and(cut_off.negated()));
     if let Some(within_bounds) = within_bounds.filter(|always| !always.is_true()) {
@@ -221,20 +232,9 @@ impl Steps<'_> {
         })
     }
 
-    fn all_conditions(&self, operation: &machine::Operation) -> Result<Conditions> {
-        let branches = operation
-            .branches
-            .iter()
-            .map(|branch| self.conditions(operation, branch))
-            .collect::<Result<Vec<_>>>()?;
-        Ok(Conditions {
-            possible: any_known(branches.iter().map(|both| both.0)),
-            cut_off: any_known(branches.iter().map(|both| both.1)),
-        })
-    }
-
     fn named_conditions(&self, operation: &machine::Operation) -> Result<Conditions> {
-        let Conditions { possible, cut_off } = self.all_conditions(operation)?;
+        let possible = in_any_branch(operation, |branch| self.possible(operation, branch))?;
+        let cut_off = in_any_branch(operation, |branch| self.cut_off(operation, branch))?;
         let named = |what: &str, term| {
             self.named(format!("{}_{what}", operation.name), term, operation.span)
         };
@@ -251,7 +251,8 @@ impl Steps<'_> {
 
     /// Whether an initial state is cut off, for any solution of the axioms.
     fn start_cut_off(&self, axioms: Term) -> Result<Option<Term>> {
-        let Some(cut_off) = self.all_conditions(&self.machine.init)?.cut_off else {
+        let init = &self.machine.init;
+        let Some(cut_off) = in_any_branch(init, |branch| self.cut_off(init, branch))? else {
             return Ok(None);
         };
         let constants = self

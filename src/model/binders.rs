@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use internment::Intern;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Binding, Bound, Sort, SortKind, Term, TermKind};
+use super::{Binding, Bound, Sort, SortKind, Term, TermKind, elimination::eliminate};
 
 impl Bound {
     pub fn fresh(name: &str, sort: Sort) -> Bound {
@@ -95,11 +95,12 @@ impl Term {
 
     fn quantify(binding: Binding, variable: Bound, body: Term) -> Term {
         let (inside, outside) = body.scoped(variable);
-        if inside.is_true() {
-            outside
-        } else {
-            outside.and(Term::bind(binding, variable, inside, Sort::bool()))
-        }
+        let without = match binding {
+            _ if inside.is_true() => Some(inside),
+            Binding::Exists => eliminate(variable, inside),
+            _ => eliminate(variable, inside.negated()).map(Term::negated),
+        };
+        outside.and(without.unwrap_or_else(|| Term::bind(binding, variable, inside, Sort::bool())))
     }
 
     pub fn exists(variables: &[Bound], body: Term) -> Term {
@@ -119,9 +120,7 @@ impl Term {
         variables.iter().rfold(body, |body, variable| {
             let count = variable.sort.count() as i64;
             match body.range() {
-                _ if !body.free().contains(variable) => {
-                    body.arithmetic(super::Arithmetic::Multiply, Term::int(count))
-                }
+                _ if !body.free().contains(variable) => body.times(Term::int(count)),
                 Some((low, high)) => {
                     let times = |end| i128::from(end) * i128::from(count);
                     Term::bind(

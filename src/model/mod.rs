@@ -5,6 +5,7 @@
 mod arithmetic;
 mod binders;
 mod compound;
+mod elimination;
 mod logic;
 mod sort;
 mod system;

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::{Binding, Bound, SetOp, Sort, SortKind, Term, TermKind};
 
 /// Steps spent on one closed term. Past this it is left for the checker.
-const EFFORT: u32 = 200_000;
+const EFFORT: u32 = 50_000;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Value {
@@ -324,20 +324,26 @@ impl Interpreter {
     }
 
     fn bind(&mut self, binding: Binding, variable: Bound, body: Term) -> Option<Value> {
-        let keys = self.range(variable.sort)?;
-        let values: Vec<Value> = keys
-            .iter()
-            .map(|key| self.at(variable, key, body))
-            .collect::<Option<_>>()?;
+        let mut entries = Vec::new();
+        for key in self.range(variable.sort)? {
+            match (binding, self.at(variable, &key, body)?) {
+                (Binding::ForAll, decisive @ Value::Bool(false))
+                | (Binding::Exists, decisive @ Value::Bool(true)) => return Some(decisive),
+                (_, value) => entries.push((key, value)),
+            }
+        }
         Some(match binding {
-            Binding::ForAll => Value::Bool(!values.contains(&Value::Bool(false))),
-            Binding::Exists => Value::Bool(values.contains(&Value::Bool(true))),
-            Binding::Lambda => Value::Map(keys.into_iter().zip(values).collect()),
+            Binding::ForAll | Binding::Exists => Value::Bool(binding == Binding::ForAll),
+            Binding::Lambda => Value::Map(entries.into()),
             Binding::Sum => {
-                Value::Int(values.iter().try_fold(0i64, |total, value| match value {
-                    Value::Int(value) => total.checked_add(*value),
-                    _ => None,
-                })?)
+                Value::Int(
+                    entries
+                        .iter()
+                        .try_fold(0i64, |total, (_, value)| match value {
+                            Value::Int(value) => total.checked_add(*value),
+                            _ => None,
+                        })?,
+                )
             }
         })
     }
