@@ -303,7 +303,7 @@ impl<'a> Expander<'a> {
         let (mut name, taken) = (Name::new(name), &mut self.memory.taken);
         if taken.contains(&name) {
             let mut numbered =
-                (2..).map(|number| Name::new(format!("{}_{number}", super::generics::stem(&name))));
+                (2..).map(|number| Name::new(format!("{}_{number}", name.stem())));
             name = numbered
                 .find(|name| !taken.contains(name))
                 .expect("only finitely many names are taken");

@@ -32,14 +32,8 @@ pub(super) type Instance = Vec<ConstantId>;
 /// The longest description of actuals that goes into an instance's name.
 const MAX_LABEL: usize = 40;
 
-/// The letters and digits that a name made from `name` starts with.
-pub(super) fn stem(name: &str) -> String {
-    let words =
-        name.split(|c: char| !(c.is_ascii_alphanumeric() || c == '_' || ('Α'..='ω').contains(&c)));
-    let stem = words
-        .filter(|word| word.starts_with(char::is_alphabetic))
-        .join("_");
-    if stem.is_empty() { "op".into() } else { stem }
+fn stem(name: &str) -> String {
+    Name::new(name).stem()
 }
 
 /// A name for the instance of `generic` at these sets: `join_NAME`, `Stack_nat`.

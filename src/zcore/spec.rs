@@ -69,6 +69,21 @@ pub struct Spec {
     pub uses_reals: bool,
 }
 
+impl Spec {
+    /// Whether anything global, or any schema's component, is called `name`.
+    pub fn has_name(&self, name: &Name) -> bool {
+        let branches = self.free_types.iter().flat_map(|free| &free.branches);
+        let components = self.schemas.values().flat_map(|schema| &schema.signature);
+        (self.givens.iter().map(|given| &given.name))
+            .chain(self.free_types.iter().map(|free| &free.name))
+            .chain(branches.map(|branch| &branch.name))
+            .chain(self.constants.iter().map(|constant| &constant.name))
+            .chain(self.schemas.keys())
+            .chain(components.map(|component| &component.name))
+            .any(|taken| taken == name)
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Given {
     pub name: Name,

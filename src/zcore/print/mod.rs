@@ -1,18 +1,33 @@
-//! Core Z as text.
+//! Core Z as text, by way of the syntax tree.
+//!
+//! Read back in the same document, the text means what the core did: no variable hides a global
+//! name that is needed, and every empty set's type can be inferred.
 
+mod expr;
+mod notation;
+mod pred;
 mod spelling;
+mod text;
+
+pub use notation::{Global, Helper, Notation};
 
 use super::{Expr, Pred, Spec, Type};
+use crate::{
+    source::Span,
+    syntax::print::{self, Markup},
+};
 
 /// One line of Unicode Z, for messages and reports.
-pub fn expr(_spec: &Spec, expr: &Expr) -> String {
-    format!("{expr:?}")
+pub fn expr(spec: &Spec, expr: &Expr) -> String {
+    let term = Notation::iso(spec).write(|notation| notation.expr(expr));
+    print::term(&term, Markup::Unicode)
 }
 
-pub fn pred(_spec: &Spec, pred: &Pred) -> String {
-    format!("{pred:?}")
+pub fn pred(spec: &Spec, pred: &Pred) -> String {
+    let term = Notation::iso(spec).write(|notation| notation.pred(pred));
+    print::term(&term, Markup::Unicode)
 }
 
-pub fn ty(_spec: &Spec, ty: &Type) -> String {
-    format!("{ty:?}")
+pub fn ty(spec: &Spec, ty: &Type) -> String {
+    expr(spec, &Expr::carrier(ty, Span::NONE))
 }
