@@ -9,10 +9,10 @@ use super::{
     generics::instance_name,
 };
 use crate::{
-    syntax::ast,
+    syntax::{Word, ast},
     types::tree::{self, Mention, Paragraph, ParagraphId},
     zcore::{
-        Conjecture, Expr, FreeBranch, FreeType, Given, GivenId, Name, Schema, SchemaUse, Type,
+        Conjecture, Expr, FreeBranch, FreeType, Given, GivenId, Name, Pred, Schema, SchemaUse, Type,
         Variable,
     },
 };
@@ -108,7 +108,7 @@ impl Expander<'_> {
         id: ParagraphId,
         paragraph: &Paragraph,
         drafts: &mut Drafts,
-        formal_sets: &mut FxHashMap<crate::syntax::Word, GivenId>,
+        formal_sets: &mut FxHashMap<Word, GivenId>,
     ) {
         match paragraph {
             Paragraph::Constants { formals, text } if formals.is_empty() => {
@@ -120,7 +120,7 @@ impl Expander<'_> {
                 };
                 let arguments: Arguments = text.signature.components.iter().map(constant).collect();
                 let axioms = self.text(text, &arguments);
-                self.spec.axioms.extend(axioms.conjuncts());
+                self.add_axioms(id, &axioms);
             }
             Paragraph::Abbreviation {
                 name,
@@ -143,7 +143,7 @@ impl Expander<'_> {
             }
             Paragraph::Constraint(pred) => {
                 let axioms = self.pred(pred);
-                self.spec.axioms.extend(axioms.conjuncts());
+                self.add_axioms(id, &axioms);
             }
             Paragraph::Conjecture {
                 name,
@@ -179,7 +179,12 @@ impl Expander<'_> {
         }
     }
 
-    /// Adds the schema, after the instances of generic schemas that it uses.
+    fn add_axioms(&mut self, id: ParagraphId, axioms: &Pred) {
+        self.spec.axioms.extend(axioms.conjuncts());
+        self.memory.axioms.insert(id, axioms.conjuncts());
+    }
+
+/// Adds the schema, after the instances of generic schemas that it uses.
     fn draft(&mut self, key: SchemaKey, drafts: &mut Drafts) {
         let (name, body) = self.definition(key.0);
         let signature = self.apart(key.1.clone(), [], |this| {
@@ -241,8 +246,7 @@ impl Expander<'_> {
             });
         }
         let last: FxHashMap<&Name, usize> = names.iter().zip(0..).collect();
-        for (index, (schema, mentions)) in drafts
-            .values()
+        for (index, ((paragraph, _), (schema, mentions))) in drafts.iter()
             .enumerate()
             .filter(|(index, _)| last[&names[*index]] == *index)
         {
@@ -276,7 +280,8 @@ impl Expander<'_> {
                     });
                 }
             }
-            self.spec.schemas.insert(
+            self.memory.schema_paragraphs.push(*paragraph);
+self.spec.schemas.insert(
                 names[index].clone(),
                 Schema {
                     uses,

@@ -45,6 +45,10 @@ pub(super) struct Memory {
     pub properties: FxHashMap<Use, Shared<Pred>>,
     pub abbreviations: FxHashMap<Use, Shared<Expr>>,
     pub instances: IndexMap<(ParagraphId, Actuals), Instance, FxBuildHasher>,
+    /// The axioms of each paragraph that is not generic.
+    pub axioms: FxHashMap<ParagraphId, Vec<Pred>>,
+    /// For each of the [`Spec`]'s schemas, the paragraph that it comes from.
+    pub schema_paragraphs: Vec<ParagraphId>,
 }
 
 #[derive(Default)]

@@ -26,8 +26,12 @@ pub(super) enum Actuals {
     Varying(Vec<Type>),
 }
 
-/// The constants that stand for a generic definition's, in its order.
-pub(super) type Instance = Vec<ConstantId>;
+#[derive(Clone)]
+pub(super) struct Instance {
+    /// The constants that stand for the generic definition's, in its order.
+    pub constants: Vec<ConstantId>,
+    pub axioms: Vec<Pred>,
+}
 
 /// The longest description of actuals that goes into an instance's name.
 const MAX_LABEL: usize = 40;
@@ -186,14 +190,13 @@ impl Expander<'_> {
         &mut self,
         paragraph: ParagraphId,
         actuals: Actuals,
-        span: Span,
-    ) -> Option<Instance> {
+        span: Span) -> Option<Vec<ConstantId>> {
         let key = (paragraph, actuals);
         if !self.within_limits(span) {
             return None;
         }
         if let Some(known) = self.memory.instances.get(&key) {
-            return Some(known.clone());
+            return Some(known.constants.clone());
         }
         let instance = match (&self.paragraphs[paragraph], &key.1) {
             (Paragraph::Abbreviation { name, value, .. }, Actuals::Fixed(sets)) => {
@@ -204,16 +207,13 @@ impl Expander<'_> {
                     name.span,
                 );
                 self.spec.constants[id.0].abbreviates = Some(value);
-                vec![id]
+                Instance { constants: vec![id], axioms: Vec::new() }
             }
             (Paragraph::Constants { text, .. }, Actuals::Fixed(sets)) => {
                 self.apart(sets.clone(), [], |this| {
-                    let instance = this.instance_constants(text, sets, |ty| ty);
-                    let values = instance.iter().map(|id| this.constant_expr(*id, span));
+                    let constants = this.instance_constants(text, sets, |ty| ty); let values = constants.iter().map(|id| this.constant_expr(*id, span));
                     let arguments = text.signature.names().zip(values).collect();
-                    let axioms = this.text(text, &arguments);
-                    this.spec.axioms.extend(axioms.conjuncts());
-                    instance
+                    let axioms = this.text(text, &arguments).conjuncts(); Instance { constants, axioms }
                 })
             }
             (Paragraph::Constants { text, formals }, Actuals::Varying(types)) => {
@@ -221,16 +221,15 @@ impl Expander<'_> {
             }
             _ => unreachable!("only constants and abbreviations have instances"),
         };
-        self.memory.instances.insert(key, instance.clone());
-        Some(instance)
+        self.spec.axioms.extend_from_slice(&instance.axioms);
+self.memory.instances.insert(key, instance.clone()); Some(instance.constants)
     }
 
     fn instance_constants(
         &mut self,
         text: &Text,
         actuals: &[Expr],
-        wrap: impl Fn(Type) -> Type,
-    ) -> Instance {
+        wrap: impl Fn(Type) -> Type) -> Vec<ConstantId> {
         let constant = |(name, Component { ty, span }): (&Word, &Component)| {
             let ty = wrap(self.ty(*ty));
             self.add_constant(&instance_name(self.spec, *name, actuals), ty, *span)
@@ -256,7 +255,7 @@ impl Expander<'_> {
                 let family = this.instance_constants(text, &sets, |ty| {
                     Type::set_of(Type::pair(index.clone(), ty))
                 });
-                let mut arguments = Arguments::default();
+                let (mut arguments, mut axioms) = (Arguments::default(), Vec::new());
                 for (name, id) in text.signature.names().zip(&family) {
                     let member = this.member_of_family(*id, sets.clone(), span);
                     let total = Op::Arrow(Arrow {
@@ -269,7 +268,7 @@ impl Expander<'_> {
                         this.constant_expr(*id, span),
                         set_op(total, carriers.into(), span),
                     );
-                    this.spec.axioms.push(Pred::relate(
+                    axioms.push(Pred::relate(
                         Relation::Member,
                         function,
                         functions,
@@ -282,15 +281,13 @@ impl Expander<'_> {
                         variables: variables.clone(),
                         constraint: Pred::truth(true, span),
                     };
-                    this.spec.axioms.push(super::pred::quantify(
+                    axioms.push(super::pred::quantify(
                         Quantifier::ForAll,
                         binder,
                         axiom,
                         span,
                     ));
-                }
-                family
-            })
+                } Instance { constants: family, axioms } })
         })
     }
 
@@ -309,7 +306,7 @@ impl Expander<'_> {
                 Paragraph::Abbreviation { name, .. } => vec![name.word],
                 _ => continue,
             };
-            for (word, id) in names.into_iter().zip(instance) {
+            for (word, id) in names.into_iter().zip(&instance.constants) {
                 let name = Name::new(if word.is_operator() {
                     stem(&word)
                 } else {

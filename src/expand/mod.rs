@@ -9,6 +9,7 @@ mod catalogue;
 mod expander;
 mod expr;
 mod generics;
+pub mod plain;
 mod pred;
 mod schema;
 mod sets;

@@ -80,7 +80,7 @@ impl Checker<'_> {
                     .iter()
                     .map(|(name, value)| (name.word, self.expr(value)));
                 let values = values.collect();
-                self.binding(values, span)
+                self.binding(values, ExprKind::Binding, span)
             }
             TermKind::Comprehension(text, result) => {
                 let text = self.text(text, span, UseRole::Value);
@@ -129,10 +129,12 @@ impl Checker<'_> {
             TermKind::Component(tuple, number) => return self.component(tuple, *number, span),
             TermKind::Theta(operand) => {
                 let schema = self.schema(operand);
-                let binding = self.theta(&schema);
+                let mut binding = self.theta(&schema);
                 self.forbid_generic_theta(&schema);
-                let ty = binding.ty;
-                return (ExprKind::Theta(Box::new(schema), Box::new(binding)), ty);
+                if let ExprKind::Theta(written, _) = &mut binding.kind {
+                    *written = Some(Box::new(schema));
+                }
+                binding
             }
             _ if self.is_predicate(term) => {
                 let message = "expected an expression or a schema, found a predicate";
@@ -204,7 +206,7 @@ impl Checker<'_> {
 
     fn tuple(&mut self, mut parts: Vec<Expr>, span: Span) -> Expr {
         match parts.len() {
-            0 => self.binding(Vec::new(), span),
+            0 => self.binding(Vec::new(), ExprKind::Binding, span),
             1 => parts.remove(0),
             _ => {
                 let ty = self
@@ -220,7 +222,7 @@ impl Checker<'_> {
         }
     }
 
-    fn binding(&mut self, mut components: Vec<(Word, Expr)>, span: Span) -> Expr {
+    fn binding(&mut self, mut components: Vec<(Word, Expr)>, kind: fn(Vec<Expr>) -> ExprKind, span: Span) -> Expr {
         components.sort_by_key(|(name, _)| name.as_str());
         let ty = self
             .context
@@ -228,7 +230,7 @@ impl Checker<'_> {
             .binding(components.iter().map(|(name, value)| (*name, value.ty)));
         let values = components.into_iter().map(|(_, value)| value);
         Expr {
-            kind: ExprKind::Binding(values.collect()),
+            kind: kind(values.collect()),
             ty,
             span,
         }
@@ -321,11 +323,19 @@ impl Checker<'_> {
         while let SchemaKind::Decorate(operand) = &undecorated.kind {
             undecorated = operand;
         }
-        let values = self.arguments(schema);
-        self.binding(
-            undecorated.signature.names().zip(values).collect(),
-            schema.span,
-        )
+        let mut values = Vec::new();
+        for (name, component) in &schema.signature.components {
+            // Spivey's `θ` takes only the names from the schema, and the types from the scope.
+            values.push(if self.is_iso() {
+                self.argument(*name, component.ty, schema.span)
+            } else {
+                let value = self.variable(*name, component.ty, schema.span);
+                self.context.types.unify(value.ty, component.ty);
+                value
+            });
+        }
+        let components = undecorated.signature.names().zip(values).collect();
+        self.binding(components, |values| ExprKind::Theta(None, values), schema.span)
     }
 
     fn forbid_generic_theta(&mut self, schema: &Schema) {

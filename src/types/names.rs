@@ -215,7 +215,12 @@ impl Checker<'_> {
             strokes: "",
         };
         let referent = self.instance(reading, &name, &[], span, false);
-        let value = self.referent_as_value(referent);
+        self.referent_as_value(referent)
+    }
+
+    /// The [variable](Self::variable) that stands for a schema's component, and has its type.
+    pub(super) fn argument(&mut self, word: Word, ty: Ty, span: Span) -> Expr {
+        let value = self.variable(word, ty, span);
         self.expect(&value, ty, || format!("the schema's component `{word}`"));
         value
     }

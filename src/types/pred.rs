@@ -4,7 +4,7 @@ use super::{
     Checker, Test, ToolKind, Ty,
     expr::operand,
     names::Referent,
-    tree::{Expr, ExprKind, Link, Pred, PredKind, Schema},
+    tree::{Expr, ExprKind, Link, Pred, PredKind},
 };
 use crate::{
     source::Diagnostic,
@@ -93,16 +93,9 @@ impl Checker<'_> {
             }
             referent => self.referent_as_schema(referent),
         };
-        let arguments = self.arguments(&schema);
-        PredKind::Schema(Box::new(schema), arguments)
-    }
-
-    /// What each of the schema's components names in the present scope.
-    pub(super) fn arguments(&mut self, schema: &Schema) -> Vec<Expr> {
         let components = schema.signature.components.iter();
-        components
-            .map(|(name, component)| self.variable(*name, component.ty, schema.span))
-            .collect()
+        let arguments = components.map(|(name, component)| self.argument(*name, component.ty, schema.span)).collect();
+        PredKind::Schema(Box::new(schema), arguments)
     }
 
     fn chain(&mut self, first: &Term, links: &[(Name, Term)]) -> PredKind {

@@ -144,7 +144,18 @@ impl Tool {
         }
     }
 
-    pub(super) fn needs_reals(&self) -> bool {
+    /// Whether the Z Reference Manual has this name.
+    pub fn is_spiveys(&self) -> bool {
+        !self.needs_reals()
+            && match &self.kind {
+                ToolKind::Set(form) => !matches!(form, Form::Numbers),
+                ToolKind::EmptySet => true,
+                ToolKind::Function(function) => !matches!(function.meaning, Meaning::Op(Op::SymmetricDifference)),
+                ToolKind::Relation(_, test) => !matches!(test, Test::Swapped(_)),
+            }
+    }
+
+    pub fn needs_reals(&self) -> bool {
         match &self.kind {
             ToolKind::Set(form) => matches!(form, Form::Op(Op::Reals, _)),
             ToolKind::Function(function) => matches!(

@@ -73,8 +73,9 @@ pub enum ExprKind {
     Bag(Vec<Expr>),
     /// Components in the order of the type's.
     Binding(Vec<Expr>),
-    /// The binding that `\theta` forms from this schema.
-    Theta(Box<Schema>, Box<Expr>),
+    /// The binding of a schema's components to the variables in scope, in the order of the type's.
+    /// There is no schema where a characteristic tuple has it from a declaration.
+    Theta(Option<Box<Schema>>, Vec<Expr>),
     /// A component of a tuple or a binding, counted from 0.
     Field(Box<Expr>, usize),
     /// The set of a schema's bindings.

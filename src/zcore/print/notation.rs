@@ -10,7 +10,7 @@ use crate::{
         Word,
         ast::{self, Role, Term, TermKind},
     },
-    zcore::{ConstantId, FreeTypeId, GivenId, Name, Pred, Schema, Spec, Type},
+    zcore::{ConstantId, FreeTypeId, GivenId, Name, Pred, Spec, Type, Variable},
 };
 
 /// How many terms a message may have. Shared trees can be far larger written out.
@@ -76,8 +76,8 @@ pub(super) fn apply(function: Term, argument: Term) -> Term {
     term(TermKind::Apply(Box::new(function), Box::new(argument)))
 }
 
-fn binding_type(schema: &Schema) -> Type {
-    let mut components: Vec<_> = schema.signature.iter().map(|v| (v.name.clone(), v.ty.clone())).collect();
+fn binding_type(signature: &[Variable]) -> Type {
+    let mut components: Vec<_> = signature.iter().map(|v| (v.name.clone(), v.ty.clone())).collect();
     components.sort_by(|a, b| a.0.cmp(&b.0));
     Type::Binding(components.into())
 }
@@ -105,15 +105,15 @@ impl<'a> Notation<'a> {
     }
 
     /// Lets the schema be named as a set and under `θ`.
-    pub fn offer(&mut self, name: &Name, schema: &Schema) {
-        let by_property = self.schemas.entry(binding_type(schema)).or_default();
-        by_property.entry(schema.property.clone()).or_insert(Word::new(name));
+    pub fn offer(&mut self, name: &Name, signature: &[Variable], property: &Pred) {
+        let by_property = self.schemas.entry(binding_type(signature)).or_default();
+        by_property.entry(property.clone()).or_insert(Word::new(name));
     }
 
     /// A schema of this type: the one with `property`, or else any.
     pub(super) fn schema_name(&mut self, ty: &Type, property: Option<&Pred>) -> Option<Word> {
         if !self.spivey && self.schemas.is_empty() {
-            self.spec.schemas.iter().for_each(|(name, schema)| self.offer(name, schema));
+            self.spec.schemas.iter().for_each(|(name, schema)| self.offer(name, &schema.signature, &schema.property));
         }
         let by_property = self.schemas.get(ty)?;
         let word = property.map_or(by_property.values().next(), |property| by_property.get(property));

@@ -11,7 +11,7 @@ use crate::{
         ast::{Declaration, DefinitionSign, ParagraphKind, SchemaText, Term, TermKind},
     },
     zcore::{
-        Binder, Child, ConstantId, Expr, ExprKind, Name, Pred, PredKind, Relation, Rewriter, Schema, Substitution, Type,
+        Binder, Child, ConstantId, Expr, ExprKind, Name, Pred, PredKind, Relation, Rewriter, Substitution, Type,
         Variable,
     },
 };
@@ -62,15 +62,15 @@ fn oriented(conjunct: Pred) -> Pred {
 
 impl Notation<'_> {
     /// Lets declarations be folded into the schema, plain, primed or under `Δ` or `Ξ`.
-    pub fn offer_inclusions(&mut self, name: &Name, schema: &Schema) {
-        let (before, plain) = (&schema.signature, schema.property.conjuncts());
+    pub fn offer_inclusions(&mut self, name: &Name, before: &[Variable], property: &Pred) {
+        let plain = property.conjuncts();
         let after: Vec<Variable> = before.iter().map(|variable| variable.renamed(variable.name.primed())).collect();
         let renaming = before.iter().zip(&after).map(|(old, new)| (old.name.clone(), new.expr()));
-        let primed = Substitution::new(renaming).pred(&schema.property).conjuncts();
+        let primed = Substitution::new(renaming).pred(property).conjuncts();
         let unchanged = |(old, new): (&Variable, &Variable)| Pred::relate(Relation::Equal, new.expr(), old.expr(), Span::NONE);
         let equations: Vec<Pred> = before.iter().zip(&after).map(unchanged).collect();
-        let both = [&before[..], &after].concat();
-        let mut forms = vec![(name.to_string(), before.clone(), plain.clone())];
+        let both = [before, &after].concat();
+        let mut forms = vec![(name.to_string(), before.to_vec(), plain.clone())];
         if !name.starts_with(['Δ', 'Ξ']) {
             let derived = [
                 (format!("{name}'"), after, primed.clone()),
@@ -183,7 +183,10 @@ impl Notation<'_> {
         let mut conjuncts = axioms.to_vec();
         let declarations = self.declare(&subjects, &mut conjuncts, outer);
         let predicate = self.predicate(&conjuncts, TermKind::Lines);
-        ParagraphKind::Axiomatic { formals: Vec::new(), text: SchemaText { declarations, predicate } }
+        if declarations.is_empty() {
+return ParagraphKind::Constraint(predicate.map_or(term(TermKind::Truth(true)), |predicate| *predicate));
+}
+ParagraphKind::Axiomatic { formals: Vec::new(), text: SchemaText { declarations, predicate } }
     }
 
     /// The definition of the helper at `index`. `formals` says how generic a toolkit name is.

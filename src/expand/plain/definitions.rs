@@ -1,0 +1,324 @@
+//! The paragraphs of the result, each after all that it mentions.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Original, renaming::has_directive, simplify::Simplifier, triage::Triage};
+use crate::{
+    source::{Diagnostic, Result, Span},
+    syntax::{
+        Word,
+        ast::{self, DefinitionSign, ParagraphKind},
+        print,
+    },
+    types::{
+        Tool,
+        tree::{Paragraph, ParagraphId},
+    },
+    zcore::{
+        ConstantId, Expr, ExprKind, FreeTypeId, GivenId, Name, Pred, Relation, Rewriter, Spec, UseRole,
+        print::{Global, Notation},
+    },
+};
+
+/// The most terms that the result may have. Written out, shared trees can be far larger.
+const MAX_TERMS: usize = 2_000_000;
+
+/// A paragraph of the result.
+pub enum Piece {
+    /// One of the document's, whose text can stay.
+    Kept(ParagraphId),
+    /// A whole environment.
+    Written(String),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Item {
+    Paragraph(ParagraphId),
+    /// By position among the instances of generic constants.
+    Instance(usize),
+    /// An instance of a generic schema, by position in the [`Spec`].
+    Schema(usize),
+    /// A parameter of a generic conjecture.
+    Formal(GivenId),
+    Helper(usize),
+}
+
+pub struct Definitions<'a> {
+    original: Original<'a>,
+    /// With the names that the result uses.
+    spec: &'a Spec,
+    notation: Notation<'a>,
+    simplifier: Simplifier,
+    homes: FxHashMap<Global, Item>,
+    /// The position in the [`Spec`] of each paragraph's schema or conjecture.
+    positions: FxHashMap<ParagraphId, usize>,
+    /// Paragraphs whose names mean something else in the result, or nothing.
+    changed: FxHashSet<ParagraphId>,
+    /// Schemas that are states, or types. Declarations are folded back into these.
+    foldable: FxHashSet<&'a Name>,
+    begun: FxHashSet<Item>,
+    pieces: Vec<Piece>,
+}
+
+fn name(name: &Name) -> ast::Name {
+    ast::Name { word: Word::new(name), span: Span::NONE }
+}
+
+impl<'a> Definitions<'a> {
+    pub fn new(original: Original<'a>, spec: &'a Spec, state: Option<&'a Name>) -> Self {
+        let uses = spec.schemas.values().flat_map(|schema| &schema.uses);
+        let states = uses.filter(|used| {
+            used.frame.is_some() || !used.decoration.is_empty() || used.role == UseRole::Value || used.schema.starts_with(['Δ', 'Ξ'])
+        });
+        let mut definitions = Definitions {
+            original,
+            spec,
+            notation: Notation::spivey(spec, MAX_TERMS),
+            simplifier: Simplifier::default(),
+            homes: FxHashMap::default(),
+            positions: FxHashMap::default(),
+            changed: FxHashSet::default(),
+            foldable: states.map(|used| &used.schema).chain(state).collect(),
+            begun: FxHashSet::default(),
+            pieces: Vec::new(),
+        };
+        definitions.index();
+        definitions
+    }
+
+    fn index(&mut self) {
+        let memory = &self.original.expansion.memory;
+        let (mut givens, mut conjectures) = (0, 0);
+        for (index, id) in memory.schema_paragraphs.iter().enumerate() {
+            self.positions.insert(*id, index);
+        }
+        for (id, paragraph) in self.original.document.paragraphs.iter().enumerate() {
+            let changed = match (&paragraph.kind, &self.original.expansion.checked.paragraphs[id]) {
+                (ParagraphKind::Given(names), _) => {
+                    let ids = givens..givens + names.len();
+                    givens = ids.end;
+                    self.homes.extend(ids.clone().map(|given| (Global::Given(GivenId(given)), Item::Paragraph(id))));
+                    names.iter().zip(ids).any(|(name, given)| *name.word != *self.spec.givens[given].name)
+                }
+                (ParagraphKind::FreeTypes(written), Paragraph::FreeTypes(typed)) => {
+                    self.homes.extend(typed.iter().map(|(free, _)| (Global::Free(*free), Item::Paragraph(id))));
+                    written.iter().zip(typed).any(|(written, (free, _))| {
+                        let free = &self.spec.free_types[free.0];
+                        let mut branches = written.branches.iter().zip(&free.branches);
+                        *written.name.word != *free.name || branches.any(|(old, new)| *old.name.word != *new.name)
+                    })
+                }
+                (_, Paragraph::Conjecture { .. }) => {
+                    self.positions.insert(id, conjectures);
+                    conjectures += 1;
+                    false
+                }
+                (_, Paragraph::Schema { formals, .. }) => !formals.is_empty() || !self.positions.contains_key(&id),
+                (_, Paragraph::Constants { formals, .. } | Paragraph::Abbreviation { formals, .. }) => !formals.is_empty(),
+                _ => false,
+            };
+            self.changed.extend(changed.then_some(id));
+        }
+        for ((id, word), constant) in &memory.constants {
+            self.homes.insert(Global::Constant(*constant), Item::Paragraph(*id));
+            self.changed.extend((**word != *self.spec.constants[constant.0].name).then_some(*id));
+        }
+        for (index, instance) in memory.instances.values().enumerate() {
+            self.homes.extend(instance.constants.iter().map(|id| (Global::Constant(*id), Item::Instance(index))));
+        }
+    }
+
+    /// What these paragraphs become, after whatever else they need that is not yet written.
+    pub fn paragraphs(&mut self, ids: impl Iterator<Item = ParagraphId>) -> Result<Vec<Piece>> {
+        for id in ids {
+            self.add(Item::Paragraph(id))?;
+        }
+        Ok(std::mem::take(&mut self.pieces))
+    }
+
+    /// The generic instances that nothing has mentioned. Their axioms still count.
+    pub fn remainder(&mut self) -> Result<Vec<Piece>> {
+        for index in 0..self.original.expansion.memory.instances.len() {
+            self.add(Item::Instance(index))?;
+        }
+        Ok(std::mem::take(&mut self.pieces))
+    }
+
+    pub fn only_schema(mut self, index: usize) -> Result<String> {
+        (0..index).for_each(|earlier| self.offer(earlier));
+        self.begun.extend(self.homes.values());
+        let schema = self.schema_box(index);
+        self.write(schema, self.spec.schemas[index].span)?;
+        let written = self.pieces.iter().filter_map(|piece| match piece {
+            Piece::Written(text) => Some(format!("{text}\n")),
+            Piece::Kept(_) => None,
+        });
+        Ok(written.collect())
+    }
+
+    fn home(&self, global: Global) -> Item {
+        match global {
+            Global::Helper(index) => Item::Helper(index),
+            Global::Given(id) if !self.homes.contains_key(&global) => Item::Formal(id),
+            _ => self.homes[&global],
+        }
+    }
+
+    fn add(&mut self, item: Item) -> Result<()> {
+        if !self.begun.insert(item) {
+            return Ok(());
+        }
+        match item {
+            Item::Paragraph(id) => self.paragraph(id),
+            Item::Schema(index) => self.schema(index),
+            Item::Instance(index) => {
+                let instance = &self.original.expansion.memory.instances[index];
+                let first = instance.constants.first().map(|id| (*id, &self.spec.constants[id.0]));
+                let equation = first.and_then(|(id, constant)| {
+                    let defined = Expr::new(ExprKind::Constant(id), constant.ty.clone(), constant.span);
+                    Some(Pred::relate(Relation::Equal, defined, constant.abbreviates.clone()?, constant.span))
+                });
+                let axioms: Vec<Pred> = instance.axioms.iter().cloned().chain(equation).collect();
+                let axiomatic = self.axiomatic(&instance.constants, &axioms);
+                self.write(axiomatic, first.map_or(Span::NONE, |(_, constant)| constant.span))
+            }
+            Item::Formal(id) => self.write(ParagraphKind::Given(vec![name(&self.spec.givens[id.0].name)]), Span::NONE),
+            Item::Helper(index) => {
+                let formals = |word| Tool::named(word).map_or(0, |tool| tool.formals);
+                let definition = self.notation.helper_definition(index, formals);
+                self.write(definition, Span::NONE)
+            }
+        }
+    }
+
+    /// Adds a paragraph that has just been put into notation, after what it mentions.
+    fn write(&mut self, paragraph: ParagraphKind, span: Span) -> Result<()> {
+        if self.notation.budget == 0 {
+            let message = format!("written out, this takes the document past {MAX_TERMS} terms");
+            let error = Diagnostic::error("too-large", span, message);
+            return Err(error.hint("the other commands take the document as it is, sharing what is repeated"));
+        }
+        for global in std::mem::take(&mut self.notation.mentioned) {
+            self.add(self.home(global))?;
+        }
+        self.pieces.push(Piece::Written(print::paragraph(&paragraph)));
+        Ok(())
+    }
+
+    fn paragraph(&mut self, id: ParagraphId) -> Result<()> {
+        let checked = &self.original.expansion.checked;
+        let (source, typed) = (&self.original.document.paragraphs[id], &checked.paragraphs[id]);
+        let triage = Triage::of(typed, &checked.context.types);
+        let types = triage.basic_types.iter().map(|global| self.home(*global));
+        let needed: Vec<Item> = types.chain(triage.paragraphs.iter().map(|id| Item::Paragraph(*id))).collect();
+        let is_changed = |item: &Item| matches!(item, Item::Paragraph(id) if self.changed.contains(id));
+        let generic_claim = matches!(typed, Paragraph::Conjecture { formals, .. } if !formals.is_empty());
+        let plain = triage.plain && !generic_claim && !self.changed.contains(&id) && !needed.iter().any(is_changed);
+        for item in needed {
+            self.add(item)?;
+        }
+        match (&source.kind, typed) {
+            (ParagraphKind::Section { .. }, _) => return Ok(()),
+            (ParagraphKind::Template(template), _) if !has_directive(template) => return Ok(()),
+            _ if !plain => return self.rewrite(id),
+            (ParagraphKind::Definition { name, formals, body, sign }, _) => {
+                let is_schema = matches!(typed, Paragraph::Schema { .. });
+                let proper = if is_schema { DefinitionSign::Schema } else { DefinitionSign::Abbreviation };
+                if source.plain && *sign == proper {
+                    self.pieces.push(Piece::Kept(id));
+                } else {
+                    let definition = ParagraphKind::Definition { name: *name, formals: formals.clone(), body: body.clone(), sign: proper };
+                    self.write(definition, source.span)?;
+                }
+            }
+            _ if source.plain => self.pieces.push(Piece::Kept(id)),
+            (kind, _) => self.write(kind.clone(), source.span)?,
+        }
+        if matches!(typed, Paragraph::Schema { .. }) {
+            self.offer(self.positions[&id]);
+        }
+        Ok(())
+    }
+
+    /// Writes the paragraph from core Z. A generic or replaced definition leaves nothing.
+    fn rewrite(&mut self, id: ParagraphId) -> Result<()> {
+        let (spec, memory) = (self.spec, &self.original.expansion.memory);
+        let source = &self.original.document.paragraphs[id];
+        let paragraph = match &self.original.expansion.checked.paragraphs[id] {
+            Paragraph::Schema { .. } if !self.changed.contains(&id) => return self.schema(self.positions[&id]),
+            Paragraph::Constants { formals, text } if formals.is_empty() => {
+                let constants: Vec<_> = text.signature.names().map(|word| memory.constants[&(id, word)]).collect();
+                self.axiomatic(&constants, &memory.axioms[&id])
+            }
+            Paragraph::Constraint(_) => self.axiomatic(&[], &memory.axioms[&id]),
+            Paragraph::Abbreviation { name: written, formals, .. } if formals.is_empty() => {
+                let constant = &spec.constants[memory.constants[&(id, written.word)].0];
+                let Some(body) = constant.abbreviates.as_ref().map(|value| self.expr(value)) else { return Ok(()) };
+                ParagraphKind::Definition { name: name(&constant.name), formals: Vec::new(), body, sign: DefinitionSign::Abbreviation }
+            }
+            Paragraph::FreeTypes(free_types) => {
+                ParagraphKind::FreeTypes(free_types.iter().map(|(free, _)| self.free_type(*free)).collect())
+            }
+            Paragraph::Conjecture { name, .. } => {
+                let claim = self.simplifier.pred(&spec.conjectures[self.positions[&id]].claim);
+                let predicate = self.notation.write(|notation| notation.pred(&claim));
+                ParagraphKind::Conjecture(ast::Conjecture { name: *name, formals: Vec::new(), predicate, open: false })
+            }
+            Paragraph::Inert => {
+                let own = (0..spec.givens.len()).filter(|given| self.home(Global::Given(GivenId(*given))) == Item::Paragraph(id));
+                ParagraphKind::Given(own.map(|given| name(&spec.givens[given].name)).collect())
+            }
+            Paragraph::Schema { .. } | Paragraph::Constants { .. } | Paragraph::Abbreviation { .. } => return Ok(()),
+        };
+        self.write(paragraph, source.span)
+    }
+
+    fn expr(&mut self, expr: &Expr) -> ast::Term {
+        let simple = self.simplifier.expr(expr);
+        self.notation.write(|notation| notation.expr(&simple))
+    }
+
+    fn free_type(&mut self, id: FreeTypeId) -> ast::FreeType {
+        let free = &self.spec.free_types[id.0];
+        let branches = free.branches.iter().map(|branch| ast::Branch {
+            name: name(&branch.name),
+            domain: branch.payload.as_ref().map(|domain| self.expr(domain)),
+        });
+        ast::FreeType { name: name(&free.name), branches: branches.collect() }
+    }
+
+    fn axiomatic(&mut self, constants: &[ConstantId], axioms: &[Pred]) -> ParagraphKind {
+        let axioms: Vec<Pred> = axioms.iter().flat_map(|axiom| self.simplifier.pred(axiom).conjuncts()).collect();
+        self.notation.write(|notation| notation.axiomatic(constants, &axioms))
+    }
+
+    fn schema(&mut self, index: usize) -> Result<()> {
+        let schema = &self.spec.schemas[index];
+        for used in schema.uses.iter().filter_map(|used| self.spec.schemas.get_index_of(&used.schema)) {
+            // A schema in the specification whose paragraph is gone is a generic one's instance.
+            if self.changed.contains(&self.original.expansion.memory.schema_paragraphs[used]) {
+                self.add(Item::Schema(used))?;
+            }
+        }
+        let schema_box = self.schema_box(index);
+        self.write(schema_box, schema.span)?;
+        self.offer(index);
+        Ok(())
+    }
+
+    fn schema_box(&mut self, index: usize) -> ParagraphKind {
+        let (name, schema) = self.spec.schemas.get_index(index).expect("the position is the specification's");
+        let property = self.simplifier.pred(&schema.property);
+        self.notation.write(|notation| notation.schema_box(name, &schema.signature, &property))
+    }
+
+    /// Lets later paragraphs use the schema's name.
+    fn offer(&mut self, index: usize) {
+        let (name, schema) = self.spec.schemas.get_index(index).expect("the position is the specification's");
+        let property = self.simplifier.pred(&schema.property);
+        self.notation.offer(name, &schema.signature, &property);
+        if self.foldable.contains(name) {
+            self.notation.offer_inclusions(name, &schema.signature, &property);
+        }
+    }
+}

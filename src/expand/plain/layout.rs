@@ -1,0 +1,180 @@
+//! The result as text: the user's prose and comments, with each Z environment kept or replaced.
+
+use std::ops::Range;
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::{
+    Original, Roles,
+    definitions::{Definitions, Piece},
+};
+use crate::{
+    source::{FileId, Result, Span},
+    syntax::print,
+    types::tree::ParagraphId,
+    zcore::Name,
+};
+
+/// A stretch of a file that is not simply copied.
+enum Landmark {
+    /// A Z environment, with its paragraphs.
+    Environment(Range<ParagraphId>),
+    Include(FileId),
+}
+
+struct Layout<'a> {
+    original: Original<'a>,
+    definitions: Definitions<'a>,
+    /// For each file, in order of position.
+    landmarks: FxHashMap<FileId, Vec<(Span, Landmark)>>,
+    text: String,
+}
+
+const FLAG_LINE: &str = "% z2sal:";
+
+pub fn write(original: Original, definitions: Definitions, renamed: &[(Name, Name)], roles: Option<&Roles>) -> Result<String> {
+    let document = original.document;
+    let mut landmarks: FxHashMap<FileId, Vec<(Span, Landmark)>> = FxHashMap::default();
+    let mut next = 0;
+    for (extent, paragraphs) in &document.paragraphs.iter().chunk_by(|paragraph| paragraph.extent) {
+        let ids = next..next + paragraphs.count();
+        next = ids.end;
+        landmarks.entry(extent.file).or_default().push((extent, Landmark::Environment(ids)));
+    }
+    for (command, file) in &document.includes {
+        landmarks.entry(command.file).or_default().push((*command, Landmark::Include(*file)));
+    }
+    landmarks.values_mut().for_each(|marks| marks.sort_by_key(|(span, _)| span.start));
+    let mut layout = Layout { original, definitions, landmarks, text: String::new() };
+    for file in &document.files {
+        layout.file(*file)?;
+    }
+    // Nothing may be lost, even a paragraph that lies in no file's running text.
+    let mut rest = layout.definitions.paragraphs(0..document.paragraphs.len())?;
+    rest.extend(layout.definitions.remainder()?);
+    layout.insert_last(&rest);
+    Ok(with_flags(&layout.text, renamed, roles))
+}
+
+impl Layout<'_> {
+    fn file(&mut self, file: FileId) -> Result<()> {
+        let source = self.original.sources.text(file);
+        let mut cursor = 0;
+        for (span, landmark) in self.landmarks.remove(&file).unwrap_or_default() {
+            let range = span.range();
+            self.text.push_str(source.get(cursor..range.start).unwrap_or(""));
+            let replaced = match landmark {
+                Landmark::Environment(ids) => self.environment(span, ids)?,
+                Landmark::Include(included) => {
+                    self.end_line();
+                    self.file(included)?;
+                    true
+                }
+            };
+            cursor = cursor.max(range.end);
+            if replaced && source[cursor..].starts_with('\n') {
+                cursor += 1;
+            }
+        }
+        self.text.push_str(&source[cursor..]);
+        self.end_line();
+        Ok(())
+    }
+
+    /// Ends the line, or takes it back if it has only the `%%` or the indent of what is replaced.
+    fn end_line(&mut self) {
+        let start = self.text.rfind('\n').map_or(0, |end| end + 1);
+        match self.text[start..].trim() {
+            "" | "%%" => self.text.truncate(start),
+            _ => self.text.push('\n'),
+        }
+    }
+
+    /// Whether the environment's text has been replaced, by whole lines.
+    fn environment(&mut self, extent: Span, ids: Range<ParagraphId>) -> Result<bool> {
+        let pieces = self.definitions.paragraphs(ids.clone())?;
+        let source = self.original.sources.slice(extent);
+        let (before, own) = pieces.split_at(pieces.len().saturating_sub(ids.len()));
+        let is_kept = |(piece, id): (&Piece, ParagraphId)| matches!(piece, Piece::Kept(kept) if *kept == id);
+        if own.len() == ids.len() && own.iter().zip(ids.clone()).all(is_kept) {
+            if !before.is_empty() {
+                let start = self.text.rfind('\n').map_or(0, |end| end + 1);
+                let hidden = self.text[start..].trim() == "%%";
+                self.pieces(before);
+                self.text.push_str(if hidden { "%% " } else { "" });
+            }
+            self.text.push_str(source);
+            return Ok(false);
+        }
+        self.end_line();
+        for comment in source.lines().filter_map(comment) {
+            self.text.extend([comment, "\n"]);
+        }
+        self.pieces(&pieces);
+        Ok(true)
+    }
+
+    fn pieces(&mut self, pieces: &[Piece]) {
+        self.end_line();
+        for piece in pieces {
+            let text = match piece {
+                Piece::Kept(id) => self.kept(*id),
+                Piece::Written(text) => text.clone(),
+            };
+            self.text.extend([&text, "\n"]);
+        }
+    }
+
+    /// A paragraph that leaves its environment or its place. Its comments stay where they were.
+    fn kept(&self, id: ParagraphId) -> String {
+        use crate::syntax::ast::ParagraphKind::*;
+        let paragraph = &self.original.document.paragraphs[id];
+        let text = self.original.sources.slice(paragraph.span);
+        match paragraph.kind {
+            Given(_) | Definition { .. } | FreeTypes(_) | Constraint(_) if !text.contains(['%', '&']) => {
+                format!("\\begin{{zed}}\n  {text}\n\\end{{zed}}")
+            }
+            _ => print::paragraph(&paragraph.kind),
+        }
+    }
+
+    /// Adds the pieces at the end of the document proper.
+    fn insert_last(&mut self, pieces: &[Piece]) {
+        let end = self.text.rfind("\n\\end{document}").map_or(self.text.len(), |end| end + 1);
+        let tail = self.text.split_off(end);
+        self.pieces(pieces);
+        self.text.push_str(&tail);
+    }
+}
+
+/// The comment that ends a line of Z, which the line's `%%` does not start.
+fn comment(line: &str) -> Option<&str> {
+    let line = line.trim().strip_prefix("%% ").unwrap_or(line);
+    let (start, _) = line.match_indices('%').find(|(at, _)| !line[..*at].ends_with('\\'))?;
+    Some(line[start..].trim_end()).filter(|comment| !comment.trim_start_matches('%').is_empty() && !comment.starts_with("%%"))
+}
+
+/// The text with its flags up to date. A later line of flags overrides an earlier one.
+fn with_flags(text: &str, renamed: &[(Name, Name)], roles: Option<&Roles>) -> String {
+    let is_flags = |line: &str| line.trim_start().strip_prefix('%').is_some_and(|rest| rest.trim_start().starts_with("z2sal:"));
+    let mut lines: Vec<String> = text.lines().map(|line| if is_flags(line) { rename(line, renamed) } else { line.into() }).collect();
+    let place = lines.iter().rposition(|line| is_flags(line));
+    let mut added: Vec<String> = renamed.iter().map(|(old, new)| format!("% `{old}` is called `{new}` here, for fuzz.")).collect();
+    if let Some(Roles { state, init, operations }) = roles {
+        let quoted = |name: &Name| shlex::try_quote(name).map_or_else(|_| name.to_string(), String::from);
+        let operations: String = operations.iter().map(|name| format!(" --op {}", quoted(name))).collect();
+        let line = format!("{FLAG_LINE} --state {} --init {}{operations}", quoted(state), quoted(init));
+        added.extend(place.is_none_or(|place| lines[place] != line).then_some(line));
+    }
+    let place = place.map_or(0, |place| place + 1);
+    lines.splice(place..place, added);
+    lines.iter().flat_map(|line| [line, "\n"]).collect()
+}
+
+/// The line with each whole word that has been renamed replaced.
+fn rename(line: &str, renamed: &[(Name, Name)]) -> String {
+    let words = line.chars().chunk_by(|c| c.is_alphanumeric() || matches!(c, '_' | '\\'));
+    let words = words.into_iter().map(|(_, word)| word.collect::<String>());
+    words.map(|word| renamed.iter().find(|(old, _)| **old == *word).map_or(word, |(_, new)| new.to_string())).collect()
+}

@@ -1,0 +1,69 @@
+//! What simplification needs to know of a term: its size, and when it is defined.
+
+use crate::zcore::{Child, Expr, ExprKind, Name, Op, Pred, PredKind};
+
+/// The number of terms in the tree written out, or something over `limit`.
+pub fn size(tree: Child, limit: usize) -> usize {
+    let (mut count, mut pending) = (0, vec![tree]);
+    while let Some(next) = pending.pop().filter(|_| count <= limit) {
+        count += 1;
+        pending.extend(next.children());
+    }
+    count
+}
+
+/// The operands that must be defined for `expr` to be.
+fn strict_operands(expr: &Expr) -> Vec<&Expr> {
+    use ExprKind::*;
+    match expr.kind() {
+        Tuple(parts) | Binding(parts) | Set(parts) | Sequence(parts) | Bag(parts) | Op(_, parts) => parts.iter().collect(),
+        Construct(_, _, Some(operand)) | Payload(_, _, operand) | Field(operand, _) => vec![operand],
+        Apply(function, argument) => vec![function, argument],
+        _ => Vec::new(),
+    }
+}
+
+/// Whether the expression is certain to be defined.
+pub fn is_total(expr: &Expr) -> bool {
+    use {ExprKind as Kind, Op::*};
+    // A shared tree can be too large to walk. It is safe to answer no.
+    const LARGEST: usize = 2_000;
+    let mut pending = vec![expr];
+    for _ in 0..LARGEST {
+        let Some(next) = pending.pop() else { return true };
+        let total = match next.kind() {
+            Kind::Op(op, _) => matches!(
+                op,
+                Naturals | PositiveNaturals | Integers | Reals | Power | NonEmptyPower | Finite | NonEmptyFinite
+                    | Product | Arrow(_) | Sequences | NonEmptySequences | InjectiveSequences | Bags | Union
+                    | Intersection | Difference | SymmetricDifference | BigUnion | Dom | Ran | Identity | Compose
+                    | DomRestrict | DomSubtract | RanRestrict | RanSubtract | Inverse | Image | Override
+                    | TransitiveClosure | ReflexiveClosure | Negate | Add | Subtract | Multiply
+            ),
+            Kind::Construct(_, _, Some(_)) | Kind::Payload(..) | Kind::Apply(..) | Kind::Mu(..) | Kind::Let(..) | Kind::If(..) => false,
+            _ => true,
+        };
+        if !total {
+            return false;
+        }
+        pending.extend(strict_operands(next));
+    }
+    false
+}
+
+/// Whether the predicate would be false with something undefined in place of `variable`.
+pub fn needs_value(pred: &Pred, variable: &Name) -> bool {
+    let mut pending: Vec<&Expr> = match pred.kind() {
+        PredKind::Relate(_, left, right) => vec![left, right],
+        PredKind::Disjoint(family) => vec![family],
+        _ => Vec::new(),
+    };
+    let mut seen = rustc_hash::FxHashSet::default();
+    while let Some(next) = pending.pop() {
+        if next.as_var() == Some(variable) {
+            return true;
+        }
+        pending.extend(strict_operands(next).into_iter().filter(|operand| seen.insert(*operand)));
+    }
+    false
+}
