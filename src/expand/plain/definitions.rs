@@ -315,10 +315,13 @@ impl<'a> Definitions<'a> {
     /// Lets later paragraphs use the schema's name.
     fn offer(&mut self, index: usize) {
         let (name, schema) = self.spec.schemas.get_index(index).expect("the position is the specification's");
-        let property = self.simplifier.pred(&schema.property);
-        self.notation.offer(name, &schema.signature, &property);
+        
         if self.foldable.contains(name) {
-            self.notation.offer_inclusions(name, &schema.signature, &property);
-        }
+            let conjuncts = schema.property.conjuncts().into_iter().map(|conjunct| self.simplifier.pred(&conjunct));
+let separately = Pred::all(conjuncts, schema.span);
+let conjuncts = self.notation.offer_inclusions(name, &schema.signature, &separately);
+self.simplifier.protected.extend(conjuncts); }
+let property = self.simplifier.pred(&schema.property);
+        self.notation.offer(name, &schema.signature, &property);
     }
 }

@@ -19,6 +19,8 @@ const GROWTH: usize = 300;
 pub struct Simplifier {
     preds: FxHashMap<Pred, Pred>,
     exprs: FxHashMap<Expr, Expr>,
+    /// Conjuncts that must stay recognisable, so that they can be folded back into their schema.
+    pub protected: FxHashSet<Pred>,
 }
 
 impl Rewriter for Simplifier {
@@ -35,7 +37,8 @@ impl Rewriter for Simplifier {
         if let Some(known) = self.preds.get(pred) {
             return known.clone();
         }
-        let simple = rewrite(&pred.map_children(self));
+        let operands = pred.map_children(self);
+let simple = self.rewrite(&operands);
         self.preds.insert(pred.clone(), simple.clone());
         simple
     }
@@ -48,20 +51,55 @@ fn truth(pred: &Pred) -> Option<bool> {
     }
 }
 
+/// Replaces what is known to hold by `true`, looking only under the logical connectives.
+struct Assuming<'a> {
+    simplifier: &'a Simplifier,
+    facts: FxHashSet<Pred>,
+    done: FxHashMap<Pred, Pred>,
+}
+
+impl Assuming<'_> {
+    fn within(&mut self, pred: &Pred) -> Pred {
+        use PredKind::*;
+        let is_connective = matches!(pred.kind(), And(_) | Or(_) | Not(_) | Implies(..) | Iff(..));
+        if !is_connective || self.simplifier.protected.contains(pred) {
+            return pred.clone();
+        }
+        if let Some(known) = self.done.get(pred) {
+            return known.clone();
+        }
+        let mapped = pred.map_children(self);
+        let simple = if mapped == *pred { pred.clone() } else { self.simplifier.rewrite(&mapped) };
+        self.done.insert(pred.clone(), simple.clone());
+        simple
+    }
+}
+
+impl Rewriter for Assuming<'_> {
+    fn pred(&mut self, pred: &Pred) -> Pred {
+        if self.facts.contains(pred) { Pred::truth(true, pred.span()) } else { self.within(pred) }
+    }
+}
+
+impl Simplifier {
+    fn assuming(&self, facts: FxHashSet<Pred>) -> Assuming<'_> {
+        Assuming { simplifier: self, facts, done: FxHashMap::default() }
+    }
+
 /// Simplifies the outermost operator, whose operands are simple.
-fn rewrite(pred: &Pred) -> Pred {
+fn rewrite(&self, pred: &Pred) -> Pred {
     let span = pred.span();
     match pred.kind() {
         PredKind::Relate(Relation::Equal, left, right) if left == right && is_total(left) => Pred::truth(true, span),
-        PredKind::And(parts) => conjoin(parts.clone(), span),
-        PredKind::Or(parts) => disjoin(parts, span),
+        PredKind::And(parts) => self.conjoin(parts.clone(), span),
+        PredKind::Or(parts) => self.disjoin(parts, span),
         PredKind::Not(operand) => match operand.kind() {
             PredKind::Truth(value) => Pred::truth(!value, span),
             PredKind::Not(inner) => inner.clone(),
             _ => pred.clone(),
         },
         PredKind::Implies(p, q) => {
-            let q = assume(q, &p.conjuncts().into_iter().collect());
+            let q = self.assuming(p.conjuncts().into_iter().collect()).pred(q);
             match (truth(p), truth(&q)) {
                 (Some(true), _) | (_, Some(true)) => q,
                 (Some(false), _) => Pred::truth(true, span),
@@ -72,10 +110,10 @@ fn rewrite(pred: &Pred) -> Pred {
         PredKind::Iff(p, q) if truth(q) == Some(true) => p.clone(),
         PredKind::Quantify(Quantifier::Exists, binder, body) => {
             let conjuncts = [binder.constraint.conjuncts(), body.conjuncts()].concat();
-            exists(binder.variables.clone(), conjuncts, span)
+            self.exists(binder.variables.clone(), conjuncts, span)
         }
         PredKind::Quantify(Quantifier::ForAll, binder, body) => {
-            let body = assume(body, &binder.constraint.conjuncts().into_iter().collect());
+            let body = self.assuming(binder.constraint.conjuncts().into_iter().collect()).pred(body);
             match truth(&body) {
                 Some(true) => body,
                 _ => Pred::new(PredKind::Quantify(Quantifier::ForAll, binder.clone(), body), span),
@@ -85,41 +123,12 @@ fn rewrite(pred: &Pred) -> Pred {
     }
 }
 
-/// The predicate where `facts` hold, looking only under the logical connectives.
-fn assume(pred: &Pred, facts: &FxHashSet<Pred>) -> Pred {
-    if facts.contains(pred) { Pred::truth(true, pred.span()) } else { assume_within(pred, facts) }
-}
-
-fn assume_within(pred: &Pred, facts: &FxHashSet<Pred>) -> Pred {
-    struct Assuming<'a>(&'a FxHashSet<Pred>, FxHashMap<Pred, Pred>);
-    impl Assuming<'_> {
-        fn within(&mut self, pred: &Pred) -> Pred {
-            use PredKind::*;
-            if !matches!(pred.kind(), And(_) | Or(_) | Not(_) | Implies(..) | Iff(..)) {
-                return pred.clone();
-            }
-            if let Some(known) = self.1.get(pred) {
-                return known.clone();
-            }
-            let mapped = pred.map_children(self);
-            let simple = if mapped == *pred { mapped } else { rewrite(&mapped) };
-            self.1.insert(pred.clone(), simple.clone());
-            simple
-        }
-    }
-    impl Rewriter for Assuming<'_> {
-        fn pred(&mut self, pred: &Pred) -> Pred {
-            if self.0.contains(pred) { Pred::truth(true, pred.span()) } else { self.within(pred) }
-        }
-    }
-    Assuming(facts, FxHashMap::default()).within(pred)
-}
-
-fn conjoin(parts: Vec<Pred>, span: Span) -> Pred {
+fn conjoin(&self, parts: Vec<Pred>, span: Span) -> Pred {
     let conjuncts = Pred::all(parts, span).conjuncts();
     // A conjunct is only ever simplified by smaller ones, so no two justify each other.
     let facts = conjuncts.iter().cloned().collect();
-    let conjuncts: Vec<Pred> = conjuncts.iter().map(|conjunct| assume_within(conjunct, &facts)).collect();
+    let mut assuming = self.assuming(facts);
+let conjuncts: Vec<Pred> = conjuncts.iter().map(|conjunct| assuming.within(conjunct)).collect();
     match conjuncts.iter().any(|conjunct| truth(conjunct) == Some(false)) {
         true => Pred::truth(false, span),
         false => Pred::all(conjuncts, span),
@@ -127,7 +136,7 @@ fn conjoin(parts: Vec<Pred>, span: Span) -> Pred {
 }
 
 /// The disjunction, with what all its parts say taken outside.
-fn disjoin(parts: &[Pred], span: Span) -> Pred {
+fn disjoin(&self, parts: &[Pred], span: Span) -> Pred {
     let flat = |part: &Pred| match part.kind() {
         PredKind::Or(inner) => inner.clone(),
         PredKind::Truth(false) => Vec::new(),
@@ -146,23 +155,51 @@ fn disjoin(parts: &[Pred], span: Span) -> Pred {
     Pred::all(common.into_iter().chain(choice), span)
 }
 
-fn exists(mut variables: Vec<Variable>, conjuncts: Vec<Pred>, span: Span) -> Pred {
+fn exists(&self, mut variables: Vec<Variable>, conjuncts: Vec<Pred>, span: Span) -> Pred {
     let mut conjuncts = hoist(&mut variables, conjuncts);
     while let Some((index, value)) = definition(&variables, &conjuncts) {
-        conjuncts = one_point(&variables.remove(index), &value, &conjuncts);
+        conjuncts = self.one_point(&variables.remove(index), &value, &conjuncts);
     }
     variables.retain(|variable| conjuncts.iter().any(|conjunct| conjunct.mentions(&variable.name)));
     let is_inner = |conjunct: &Pred| variables.iter().any(|variable| conjunct.mentions(&variable.name));
     let Some(last) = conjuncts.iter().rposition(is_inner) else {
-        return conjoin(conjuncts, span);
+        return self.conjoin(conjuncts, span);
     };
     let after = conjuncts.split_off(last + 1);
     let (inner, mut outer): (Vec<Pred>, Vec<Pred>) = conjuncts.into_iter().partition(is_inner);
-    outer.push(distribute(&variables, &inner, span).unwrap_or_else(|| {
-        let binder = Binder { variables, constraint: conjoin(inner, span) };
+    outer.push(self.distribute(&variables, &inner, span).unwrap_or_else(|| {
+        let binder = Binder { variables, constraint: self.conjoin(inner, span) };
         Pred::new(PredKind::Quantify(Quantifier::Exists, binder, Pred::truth(true, span)), span)
     }));
-    conjoin([outer, after].concat(), span)
+    self.conjoin([outer, after].concat(), span)
+}
+
+/// `∃ x • x = e ∧ P` says that `e` is defined, and `P` of it.
+fn one_point(&self, variable: &Variable, value: &Expr, conjuncts: &[Pred]) -> Vec<Pred> {
+    let others = conjuncts.iter().filter(|conjunct| equated(conjunct, variable) != Some(value));
+    let defined = is_total(value) || others.clone().any(|conjunct| needs_value(conjunct, &variable.name));
+    let carrier = Expr::carrier(value.ty(), value.span());
+    let definedness = (!defined).then(|| Pred::relate(Relation::Member, value.clone(), carrier, value.span()));
+    let mut substitution = Substitution::new([(variable.name.clone(), value.clone())]);
+    let substituted = others.flat_map(|conjunct| match substitution.pred(conjunct) {
+        atom if matches!(atom.kind(), PredKind::Relate(..)) => self.rewrite(&atom).conjuncts(),
+        other => vec![other],
+    });
+    let unique: IndexSet<Pred> = definedness.into_iter().chain(substituted).collect();
+    unique.into_iter().collect()
+}
+
+/// Takes the quantifier into a disjunction whose every part has an equation for some variable.
+fn distribute(&self, variables: &[Variable], conjuncts: &[Pred], span: Span) -> Option<Pred> {
+    let (index, cases) = conjuncts.iter().enumerate().find_map(|(index, conjunct)| match conjunct.kind() {
+        PredKind::Or(cases) if cases.iter().all(|case| variables.iter().any(|v| defines(case, v))) => Some((index, cases)),
+        _ => None,
+    })?;
+    let (before, after) = (&conjuncts[..index], &conjuncts[index + 1..]);
+    let copied: usize = before.iter().chain(after).map(|other| size(Child::Pred(other), GROWTH)).sum();
+    let case = |case: &Pred| self.exists(variables.to_vec(), [before, &case.conjuncts(), after].concat(), span);
+    (copied * (cases.len() - 1) < GROWTH).then(|| self.disjoin(&cases.iter().map(case).collect::<Vec<_>>(), span))
+}
 }
 
 /// Merges the existential quantifiers among the conjuncts into the outer one, where they hide an
@@ -225,29 +262,3 @@ fn definition(variables: &[Variable], conjuncts: &[Pred]) -> Option<(usize, Expr
     Some((index, value.clone()))
 }
 
-/// `∃ x • x = e ∧ P` says that `e` is defined, and `P` of it.
-fn one_point(variable: &Variable, value: &Expr, conjuncts: &[Pred]) -> Vec<Pred> {
-    let others = conjuncts.iter().filter(|conjunct| equated(conjunct, variable) != Some(value));
-    let defined = is_total(value) || others.clone().any(|conjunct| needs_value(conjunct, &variable.name));
-    let carrier = Expr::carrier(value.ty(), value.span());
-    let definedness = (!defined).then(|| Pred::relate(Relation::Member, value.clone(), carrier, value.span()));
-    let mut substitution = Substitution::new([(variable.name.clone(), value.clone())]);
-    let substituted = others.flat_map(|conjunct| match substitution.pred(conjunct) {
-        atom if matches!(atom.kind(), PredKind::Relate(..)) => rewrite(&atom).conjuncts(),
-        other => vec![other],
-    });
-    let unique: IndexSet<Pred> = definedness.into_iter().chain(substituted).collect();
-    unique.into_iter().collect()
-}
-
-/// Takes the quantifier into a disjunction whose every part has an equation for some variable.
-fn distribute(variables: &[Variable], conjuncts: &[Pred], span: Span) -> Option<Pred> {
-    let (index, cases) = conjuncts.iter().enumerate().find_map(|(index, conjunct)| match conjunct.kind() {
-        PredKind::Or(cases) if cases.iter().all(|case| variables.iter().any(|v| defines(case, v))) => Some((index, cases)),
-        _ => None,
-    })?;
-    let (before, after) = (&conjuncts[..index], &conjuncts[index + 1..]);
-    let copied: usize = before.iter().chain(after).map(|other| size(Child::Pred(other), GROWTH)).sum();
-    let case = |case: &Pred| exists(variables.to_vec(), [before, &case.conjuncts(), after].concat(), span);
-    (copied * (cases.len() - 1) < GROWTH).then(|| disjoin(&cases.iter().map(case).collect::<Vec<_>>(), span))
-}

@@ -62,7 +62,8 @@ fn oriented(conjunct: Pred) -> Pred {
 
 impl Notation<'_> {
     /// Lets declarations be folded into the schema, plain, primed or under `Δ` or `Ξ`.
-    pub fn offer_inclusions(&mut self, name: &Name, before: &[Variable], property: &Pred) {
+/// Gives the conjuncts by which it will be recognised.
+    pub fn offer_inclusions(&mut self, name: &Name, before: &[Variable], property: &Pred) -> Vec<Pred> {
         let plain = property.conjuncts();
         let after: Vec<Variable> = before.iter().map(|variable| variable.renamed(variable.name.primed())).collect();
         let renaming = before.iter().zip(&after).map(|(old, new)| (old.name.clone(), new.expr()));
@@ -70,11 +71,12 @@ impl Notation<'_> {
         let unchanged = |(old, new): (&Variable, &Variable)| Pred::relate(Relation::Equal, new.expr(), old.expr(), Span::NONE);
         let equations: Vec<Pred> = before.iter().zip(&after).map(unchanged).collect();
         let both = [before, &after].concat();
-        let mut forms = vec![(name.to_string(), before.to_vec(), plain.clone())];
+        let recognised = [&plain[..], &primed].concat();
+let mut forms = vec![(name.to_string(), before.to_vec(), plain.clone())];
         if !name.starts_with(['Δ', 'Ξ']) {
             let derived = [
                 (format!("{name}'"), after, primed.clone()),
-                (format!("Δ{name}"), both.clone(), [&plain[..], &primed].concat()),
+                (format!("Δ{name}"), both.clone(), recognised.clone()),
                 (format!("Ξ{name}"), both, [plain, primed, equations].concat()),
             ];
             // The document's own `ΔS` may say something else.
@@ -84,9 +86,8 @@ impl Notation<'_> {
             if let Some(first) = variables.first().map(|first| first.name.clone()) {
                 let conjuncts = conjuncts.into_iter().map(oriented).collect();
                 let inclusion = Inclusion { word: Word::new(&word), variables, conjuncts };
-                self.inclusions.entry(first).or_default().push(inclusion);
-            }
-        }
+                self.inclusions.entry(first).or_default().push(inclusion); } }
+recognised
     }
 
     /// The inclusions that say part of what `conjuncts` do. What they say is removed from both lists.
