@@ -136,7 +136,12 @@ impl Checker<'_> {
                 }
                 binding
             }
-            _ if self.is_predicate(term) => {
+            // A free type may have constants with these names.
+TermKind::Truth(value) if self.read(Word::new(&value.to_string())).is_some() => {
+    let word = Word::new(&value.to_string());
+    self.value(&Name { word, span }, &[], span, false)
+}
+_ if self.is_predicate(term) => {
                 let message = "expected an expression or a schema, found a predicate";
                 let error = Diagnostic::error("not-an-expression", span, message);
                 let hint = "Z has no Boolean values: relate predicates with `\\iff`, or put one in a schema, `[D | P]`";
@@ -244,11 +249,7 @@ impl Checker<'_> {
             head = operand;
         }
         let bare = matches!(&head.kind, TermKind::Reference(name, _) if name.span.start == item.span.start);
-        bare && !self.is_iso() && self.is_schema(head)
-    }
-
-    pub(super) fn is_iso(&self) -> bool {
-        self.context.globals.section_name(self.paragraph).is_some()
+        bare && !self.context.iso && self.is_schema(head)
     }
 
     fn display(&mut self, display: &Term, items: &[Term]) -> Typed {
@@ -326,7 +327,7 @@ impl Checker<'_> {
         let mut values = Vec::new();
         for (name, component) in &schema.signature.components {
             // Spivey's `θ` takes only the names from the schema, and the types from the scope.
-            values.push(if self.is_iso() {
+            values.push(if self.context.iso {
                 self.argument(*name, component.ty, schema.span)
             } else {
                 let value = self.variable(*name, component.ty, schema.span);
@@ -350,7 +351,7 @@ impl Checker<'_> {
             .own_constants
             .iter()
             .find(is_component)
-            .filter(|_| self.is_iso())
+            .filter(|_| self.context.iso)
         {
             let message = format!(
                 "ISO Z does not let `θ` bind the generic constant `{}`",

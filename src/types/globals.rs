@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
@@ -72,7 +73,7 @@ pub struct Globals {
 }
 
 /// The most sections that a document may have.
-const MAX_SECTIONS: usize = 2_000;
+const MAX_SECTIONS: usize = 500;
 
 impl Globals {
     /// Notes that the paragraph is being checked; `false` if it already has been.
@@ -106,7 +107,7 @@ impl Globals {
         headers.checked_sub(1).filter(|_| id < self.end())
     }
 
-    /// The section that the paragraph lies in. Only ISO Z has sections.
+    /// The section that the paragraph lies in.
     pub fn section_name(&self, id: ParagraphId) -> Option<Name> {
         self.section(id).map(|index| self.sections[index].name)
     }
@@ -163,47 +164,36 @@ impl Globals {
         *known.or_insert_with(|| word.decorated(&strokes))
     }
 
-    fn open_section(
-        &mut self,
-        header: ParagraphId,
-        name: Name,
-        parents: &[Name],
-    ) -> Vec<Diagnostic> {
-        if self.sections.len() == MAX_SECTIONS {
-            let message = format!("a document may have at most {MAX_SECTIONS} sections");
-            return vec![Diagnostic::error("too-large", name.span, message)];
-        }
-        let mut errors = Vec::new();
-        let find = |name: &Name| {
-            self.sections
-                .iter()
-                .rposition(|section| section.name == *name)
-        };
-        if let Some(first) = find(&name) {
-            let message = format!("section `{}` is declared twice", name.word);
-            let error = Diagnostic::error("declared-twice", name.span, message);
-            errors.push(error.note(self.sections[first].name.span, "first declared here"));
-        }
-        let mut ancestors = FxHashSet::from_iter([self.sections.len()]);
-        let mut seen = FxHashSet::default();
-        for parent in parents {
-            if !seen.insert(parent.word) {
-                let message = format!("`{}` is listed twice as a parent", parent.word);
-                errors.push(Diagnostic::error("declared-twice", parent.span, message));
-            } else if let Some(index) = find(parent) {
-                ancestors.extend(&self.sections[index].ancestors);
-            } else if !(parent.word.ends_with("toolkit") || parent.word.ends_with("prelude")) {
-                let message = format!("no section `{}` comes before this one", parent.word);
-                let error = Diagnostic::error("unknown-section", parent.span, message);
-                errors.push(error.hint("name the file that holds it first on the command line"));
-                self.incomplete = true;
+    /// Works out what each section sees. A parent may come later in the document.
+    fn relate_sections(&mut self, parents: &[&[Name]]) -> Vec<(ParagraphId, Diagnostic)> {
+        let (mut errors, mut positions) = (Vec::new(), FxHashMap::default());
+        for (index, (section, parents)) in self.sections.iter().zip(parents).enumerate() {
+            let mut error = |name: &Name, fault: &str| {
+                let message = format!("section `{}` {fault}", name.word);
+                errors.push((section.header, Diagnostic::error("declared-twice", name.span, message)));
+            };
+            if positions.insert(section.name.word, index).is_some() {
+                error(&section.name, "is declared twice");
+            }
+            for parent in parents.iter().duplicates_by(|parent| parent.word) {
+                error(parent, "is listed twice as a parent");
             }
         }
-        self.sections.push(Section {
-            name,
-            header,
-            ancestors,
-        });
+        for (index, section) in self.sections.iter_mut().enumerate() {
+            let mut pending = vec![index];
+            while let Some(child) = pending.pop() {
+                let known = parents[child].iter().filter_map(|parent| positions.get(&parent.word));
+                pending.extend(known.filter(|parent| section.ancestors.insert(**parent)));
+            }
+            if !section.ancestors.insert(index) {
+                let message = format!("section `{}` is its own ancestor", section.name.word);
+                errors.push((section.header, Diagnostic::error("circular-definition", section.name.span, message)));
+            }
+        }
+        // The parser has reported a parent that it could not find, unless that is a toolkit.
+        let is_toolkit = |word: Word| ["toolkit", "prelude", "_rules"].iter().any(|end| word.ends_with(end));
+        let mut all = parents.iter().copied().flatten();
+        self.incomplete |= all.any(|parent| !positions.contains_key(&parent.word) && !is_toolkit(parent.word));
         errors
     }
 }
@@ -213,8 +203,8 @@ impl Context {
     /// free types depend on nothing, and so are complete at once.
     pub(super) fn announce(&mut self, paragraphs: &[Paragraph]) -> Vec<(ParagraphId, Diagnostic)> {
         self.globals.progress = vec![Progress::Waiting; paragraphs.len()];
-        let mut errors = Vec::new();
-        for (id, paragraph) in paragraphs.iter().enumerate() {
+        let mut all_parents = Vec::new();
+ for (id, paragraph) in paragraphs.iter().enumerate() {
             match &paragraph.kind {
                 ParagraphKind::Given(names) => {
                     for name in names {
@@ -257,19 +247,26 @@ impl Context {
                     }
                 }
                 ParagraphKind::Section { name, parents } => {
-                    let faults = self.globals.open_section(id, *name, parents);
-                    self.has_faults |= !faults.is_empty();
-                    errors.extend(faults.into_iter().map(|fault| (id, fault)));
+                    self.globals.sections.push(Section { name: *name, header: id, ancestors: FxHashSet::default() });
+                    all_parents.push(&parents[..]);
                 }
                 ParagraphKind::Constraint(_)
                 | ParagraphKind::Conjecture(_)
                 | ParagraphKind::Template(_) => {}
-            }
-        }
-        errors
+            } }
+let errors = match self.globals.sections.get(MAX_SECTIONS) {
+    Some(extra) => {
+        let message = format!("a document may have at most {MAX_SECTIONS} sections");
+        let error = (extra.header, Diagnostic::error("too-large", extra.name.span, message));
+        self.globals.sections.clear();
+        vec![error]
     }
+    None => self.globals.relate_sections(&all_parents),
+};
+self.has_faults |= !errors.is_empty() || self.globals.incomplete;
+errors }
 
-    fn announce_type(&mut self, id: ParagraphId, name: Name, kind: TyKind) {
+ fn announce_type(&mut self, id: ParagraphId, name: Name, kind: TyKind) {
         let kind = GlobalKind::Type(self.types.intern(kind));
         self.globals
             .declare(id, name, Some(Global { formals: 0, kind }));

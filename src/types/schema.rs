@@ -454,7 +454,7 @@ impl Checker<'_> {
         let operand = self.schema(operand);
         self.distinct(renames.iter().map(|(_, old)| *old));
         // ISO Z lets a renaming name what is not there.
-        let severity = if self.is_iso() {
+        let severity = if self.context.iso {
             Severity::Warning
         } else {
             Severity::Error

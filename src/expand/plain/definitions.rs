@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Original, renaming::has_directive, simplify::Simplifier, triage::Triage};
+use super::{Original, renaming::for_directive, simplify::Simplifier, triage::Triage};
 use crate::{
     source::{Diagnostic, Result, Span},
     syntax::{
@@ -25,7 +25,7 @@ const MAX_TERMS: usize = 2_000_000;
 
 /// A paragraph of the result.
 pub enum Piece {
-    /// One of the document's, whose text can stay.
+    /// One of the document's, with the same syntax tree.
     Kept(ParagraphId),
     /// A whole environment.
     Written(String),
@@ -62,6 +62,24 @@ pub struct Definitions<'a> {
 
 fn name(name: &Name) -> ast::Name {
     ast::Name { word: Word::new(name), span: Span::NONE }
+}
+
+fn spiveys_sign(definition: &Paragraph) -> DefinitionSign {
+    match definition {
+        Paragraph::Schema { .. } => DefinitionSign::Schema,
+        _ => DefinitionSign::Abbreviation,
+    }
+}
+
+/// The paragraph in an environment that `fuzz` reads, or for a conjecture in one that it skips.
+pub fn environment(paragraph: &ParagraphKind) -> String {
+    match paragraph {
+        ParagraphKind::Conjecture(conjecture) if conjecture.name.is_none() => {
+            let name = Some(name(&Name::new("")));
+            print::paragraph(&ParagraphKind::Conjecture(ast::Conjecture { name, ..conjecture.clone() }))
+        }
+        _ => print::paragraph(paragraph),
+    }
 }
 
 impl<'a> Definitions<'a> {
@@ -201,7 +219,7 @@ impl<'a> Definitions<'a> {
         for global in std::mem::take(&mut self.notation.mentioned) {
             self.add(self.home(global))?;
         }
-        self.pieces.push(Piece::Written(print::paragraph(&paragraph)));
+        self.pieces.push(Piece::Written(environment(&paragraph)));
         Ok(())
     }
 
@@ -219,20 +237,17 @@ impl<'a> Definitions<'a> {
         }
         match (&source.kind, typed) {
             (ParagraphKind::Section { .. }, _) => return Ok(()),
-            (ParagraphKind::Template(template), _) if !has_directive(template) => return Ok(()),
+            (ParagraphKind::Template(template), _) => match for_directive(template) {
+                Some(same) if same == *template => self.pieces.push(Piece::Kept(id)),
+                Some(nearest) => self.write(ParagraphKind::Template(nearest), source.span)?,
+                None => {}
+            },
             _ if !plain => return self.rewrite(id),
-            (ParagraphKind::Definition { name, formals, body, sign }, _) => {
-                let is_schema = matches!(typed, Paragraph::Schema { .. });
-                let proper = if is_schema { DefinitionSign::Schema } else { DefinitionSign::Abbreviation };
-                if source.plain && *sign == proper {
-                    self.pieces.push(Piece::Kept(id));
-                } else {
-                    let definition = ParagraphKind::Definition { name: *name, formals: formals.clone(), body: body.clone(), sign: proper };
-                    self.write(definition, source.span)?;
-                }
+            (ParagraphKind::Definition { name, formals, body, sign }, _) if *sign != spiveys_sign(typed) => {
+                let (formals, body, sign) = (formals.clone(), body.clone(), spiveys_sign(typed));
+                self.write(ParagraphKind::Definition { name: *name, formals, body, sign }, source.span)?;
             }
-            _ if source.plain => self.pieces.push(Piece::Kept(id)),
-            (kind, _) => self.write(kind.clone(), source.span)?,
+            _ => self.pieces.push(Piece::Kept(id)),
         }
         if matches!(typed, Paragraph::Schema { .. }) {
             self.offer(self.positions[&id]);

@@ -7,11 +7,12 @@ use rustc_hash::FxHashMap;
 
 use super::{
     Original, Roles,
-    definitions::{Definitions, Piece},
+    definitions::{Definitions, Piece, environment},
+markup::can_stay, renaming::for_directive,
 };
 use crate::{
     source::{FileId, Result, Span},
-    syntax::print,
+    syntax::ast::ParagraphKind,
     types::tree::ParagraphId,
     zcore::Name,
 };
@@ -28,8 +29,9 @@ struct Layout<'a> {
     definitions: Definitions<'a>,
     /// For each file, in order of position.
     landmarks: FxHashMap<FileId, Vec<(Span, Landmark)>>,
-    text: String,
-}
+    /// Every operator keeps its precedence, so that the user's parentheses are still enough.
+    keeps_text: bool,
+    text: String, }
 
 const FLAG_LINE: &str = "% z2sal:";
 
@@ -46,9 +48,17 @@ pub fn write(original: Original, definitions: Definitions, renamed: &[(Name, Nam
         landmarks.entry(command.file).or_default().push((*command, Landmark::Include(*file)));
     }
     landmarks.values_mut().for_each(|marks| marks.sort_by_key(|(span, _)| span.start));
-    let mut layout = Layout { original, definitions, landmarks, text: String::new() };
-    for file in &document.files {
-        layout.file(*file)?;
+    let keeps_text = document.paragraphs.iter().all(|paragraph| match &paragraph.kind {
+        ParagraphKind::Template(template) => for_directive(template).is_none_or(|nearest| nearest == *template),
+        _ => true,
+    });
+    let mut layout = Layout { original, definitions, landmarks, keeps_text, text: String::new() };
+    // A section's parents may come from files that nothing names.
+    let is_named = |file: &FileId| document.files.contains(file) || document.includes.iter().any(|(_, included)| included == file);
+    let with_z = document.paragraphs.iter().map(|paragraph| paragraph.extent.file).unique();
+    let files = with_z.filter(|file| !is_named(file)).chain(document.files.iter().copied());
+    for file in files.unique_by(|file| original.sources.text(*file)) {
+        layout.file(file)?;
     }
     // Nothing may be lost, even a paragraph that lies in no file's running text.
     let mut rest = layout.definitions.paragraphs(0..document.paragraphs.len())?;
@@ -63,7 +73,7 @@ impl Layout<'_> {
         let mut cursor = 0;
         for (span, landmark) in self.landmarks.remove(&file).unwrap_or_default() {
             let range = span.range();
-            self.text.push_str(source.get(cursor..range.start).unwrap_or(""));
+            self.prose(source.get(cursor..range.start).unwrap_or(""));
             let replaced = match landmark {
                 Landmark::Environment(ids) => self.environment(span, ids)?,
                 Landmark::Include(included) => {
@@ -77,12 +87,25 @@ impl Layout<'_> {
                 cursor += 1;
             }
         }
-        self.text.push_str(&source[cursor..]);
+        self.prose(&source[cursor..]);
         self.end_line();
         Ok(())
     }
 
-    /// Ends the line, or takes it back if it has only the `%%` or the indent of what is replaced.
+    fn prose(&mut self, prose: &str) {
+        for line in prose.split_inclusive('\n') {
+            // In ISO Z this starts a comment, and in Spivey's a line of hidden Z.
+            let comment = line.strip_prefix("%% ").filter(|_| self.original.document.iso);
+            self.text.extend(comment.map_or(["", line], |comment| ["% ", comment]));
+        }
+    }
+
+    fn can_stay(&self, text: &str, ids: Range<ParagraphId>) -> bool {
+        let paragraphs = self.original.document.paragraphs[ids].iter();
+        self.keeps_text && can_stay(text, paragraphs.map(|paragraph| &paragraph.kind))
+    }
+
+/// Ends the line, or takes it back if it has only the `%%` or the indent of what is replaced.
     fn end_line(&mut self) {
         let start = self.text.rfind('\n').map_or(0, |end| end + 1);
         match self.text[start..].trim() {
@@ -97,7 +120,7 @@ impl Layout<'_> {
         let source = self.original.sources.slice(extent);
         let (before, own) = pieces.split_at(pieces.len().saturating_sub(ids.len()));
         let is_kept = |(piece, id): (&Piece, ParagraphId)| matches!(piece, Piece::Kept(kept) if *kept == id);
-        if own.len() == ids.len() && own.iter().zip(ids.clone()).all(is_kept) {
+        if own.len() == ids.len() && own.iter().zip(ids.clone()).all(is_kept) && self.can_stay(source, ids.clone()) {
             if !before.is_empty() {
                 let start = self.text.rfind('\n').map_or(0, |end| end + 1);
                 let hidden = self.text[start..].trim() == "%%";
@@ -128,14 +151,14 @@ impl Layout<'_> {
 
     /// A paragraph that leaves its environment or its place. Its comments stay where they were.
     fn kept(&self, id: ParagraphId) -> String {
-        use crate::syntax::ast::ParagraphKind::*;
+        use ParagraphKind::*;
         let paragraph = &self.original.document.paragraphs[id];
         let text = self.original.sources.slice(paragraph.span);
         match paragraph.kind {
-            Given(_) | Definition { .. } | FreeTypes(_) | Constraint(_) if !text.contains(['%', '&']) => {
+            Given(_) | Definition { .. } | FreeTypes(_) | Constraint(_) if !text.contains(['%', '&']) && self.can_stay(text, id..id + 1) => {
                 format!("\\begin{{zed}}\n  {text}\n\\end{{zed}}")
             }
-            _ => print::paragraph(&paragraph.kind),
+            _ => environment(&paragraph.kind),
         }
     }
 
@@ -163,8 +186,10 @@ fn with_flags(text: &str, renamed: &[(Name, Name)], roles: Option<&Roles>) -> St
     let mut added: Vec<String> = renamed.iter().map(|(old, new)| format!("% `{old}` is called `{new}` here, for fuzz.")).collect();
     if let Some(Roles { state, init, operations }) = roles {
         let quoted = |name: &Name| shlex::try_quote(name).map_or_else(|_| name.to_string(), String::from);
-        let operations: String = operations.iter().map(|name| format!(" --op {}", quoted(name))).collect();
-        let line = format!("{FLAG_LINE} --state {} --init {}{operations}", quoted(state), quoted(init));
+        let roles = state.iter().map(|name| ("state", name)).chain([("init", init)]);
+        let roles = roles.chain(operations.iter().map(|name| ("op", name)));
+        let mut flags = roles.map(|(flag, name)| format!("--{flag} {}", quoted(name)));
+        let line = format!("{FLAG_LINE} {}", flags.join(" "));
         added.extend(place.is_none_or(|place| lines[place] != line).then_some(line));
     }
     let place = place.map_or(0, |place| place + 1);

@@ -5,6 +5,7 @@
 
 mod definitions;
 mod layout;
+mod markup;
 mod renaming;
 mod simplify;
 mod terms;
@@ -29,7 +30,8 @@ pub struct Original<'a> {
 
 /// The schemas that make up a machine.
 pub struct Roles {
-    pub state: Name,
+    /// `None` if the state has no schema of its own.
+pub state: Option<Name>,
     pub init: Name,
     pub operations: Vec<Name>,
 }
@@ -37,7 +39,7 @@ pub struct Roles {
 /// The whole document. Expansion hides which schemas were building blocks, so `roles` are recorded.
 pub fn document(original: Original, roles: Option<&Roles>) -> Result<String> {
     let (spec, renamed) = renaming::for_fuzz(original);
-    let definitions = Definitions::new(original, &spec, roles.map(|roles| &roles.state));
+    let definitions = Definitions::new(original, &spec, roles.and_then(|roles| roles.state.as_ref()));
     layout::write(original, definitions, &renamed, roles)
 }
 

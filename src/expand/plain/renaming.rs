@@ -11,14 +11,18 @@ use crate::{
     zcore::{Name, Spec},
 };
 
-/// Whether `fuzz` has a directive for such an operator.
-pub fn has_directive(template: &Template) -> bool {
+/// The nearest template that one of `fuzz`'s directives can give, if any has that shape.
+pub fn for_directive(template: &Template) -> Option<Template> {
+    let usual = Template::new(&template.name, template.role);
     let is_word = |part: &str| !matches!(part, "_" | ",,");
-    match template.name.split(' ').collect::<Vec<_>>()[..] {
-        ["_", word, "_"] => is_word(word),
-        [word, "_"] => is_word(word) && template.role != Role::Function,
-        ["_", word] => is_word(word) && template.role == Role::Function,
-        _ => false,
+    match (template.role, &template.name.split(' ').collect::<Vec<_>>()[..]) {
+        (Role::Function, ["_", word, "_"]) if is_word(word) => {
+            Some(Template { precedence: 10 * (template.precedence / 10).clamp(1, 6), ..usual })
+        }
+        (_, ["_", word, "_"]) | (Role::Function, ["_", word]) | (Role::Generic | Role::Relation, [word, "_"]) => {
+            is_word(word).then_some(usual)
+        }
+        _ => None,
     }
 }
 
@@ -27,7 +31,7 @@ pub fn for_fuzz(original: Original) -> (Spec, Vec<(Name, Name)>) {
     let paragraphs = original.document.paragraphs.iter();
     let foreign: Vec<Word> = paragraphs
         .filter_map(|paragraph| match &paragraph.kind {
-            ParagraphKind::Template(template) if !has_directive(template) => Some(template.name),
+            ParagraphKind::Template(template) if for_directive(template).is_none() => Some(template.name),
             _ => None,
         })
         .collect();
@@ -41,7 +45,8 @@ pub fn for_fuzz(original: Original) -> (Spec, Vec<(Name, Name)>) {
         .chain(spec.constants.iter_mut().map(|constant| &mut constant.name));
     for name in names {
         let word = Word::new(name);
-        if Tool::named(word).is_some_and(Tool::is_spiveys) || foreign.contains(&word) {
+        let is_reserved = Tool::named(word).is_some_and(Tool::is_spiveys) || matches!(&*word, "true" | "false");
+if is_reserved || foreign.contains(&word) {
             let taken = |name: &Name| original.spec.has_name(name) || renamed.iter().any(|(_, new)| new == name);
             let new = Name::new(name.stem()).fresh(taken);
             renamed.push((std::mem::replace(name, new.clone()), new));
