@@ -28,9 +28,23 @@ pub struct Args {
 
 pub fn run(args: Args, console: &mut Console) -> Outcome {
     let loaded = args.input.load(console)?;
-    let roles = if args.schema.is_none() { roles(&loaded, console)? } else { None };
-    let Loaded { document, spec, expansion, .. } = &loaded;
-    let original = Original { sources: &console.sources, document, spec, expansion };
+    let roles = if args.schema.is_none() {
+        roles(&loaded, console)?
+    } else {
+        None
+    };
+    let Loaded {
+        document,
+        spec,
+        expansion,
+        ..
+    } = &loaded;
+    let original = Original {
+        sources: &console.sources,
+        document,
+        spec,
+        expansion,
+    };
     let text = match &args.schema {
         Some(name) => {
             let names = spec.schemas.keys().map(|name| &**name);
@@ -60,10 +74,20 @@ fn roles(loaded: &Loaded, console: &mut Console) -> Outcome<Option<Roles>> {
             init: roles.init.name,
             operations: roles.operations.into_iter().map(|part| part.name).collect(),
         })),
-        Err(error) if options.state.is_some() || options.init.is_some() || !options.operations.is_empty() => Err(error.into()),
+        Err(error)
+            if options.state.is_some()
+                || options.init.is_some()
+                || !options.operations.is_empty() =>
+        {
+            Err(error.into())
+        }
         Err(error) => {
             let message = format!("no machine is recorded: {}", error.message);
-            console.warnings.push(Diagnostic { severity: Severity::Warning, message, ..error });
+            console.warnings.push(Diagnostic {
+                severity: Severity::Warning,
+                message,
+                ..error
+            });
             Ok(None)
         }
     }

@@ -12,8 +12,8 @@ use crate::{
     syntax::{Word, ast},
     types::tree::{self, Mention, Paragraph, ParagraphId},
     zcore::{
-        Conjecture, Expr, FreeBranch, FreeType, Given, GivenId, Name, Pred, Schema, SchemaUse, Type,
-        Variable,
+        Conjecture, Expr, FreeBranch, FreeType, Given, GivenId, Name, Pred, Schema, SchemaUse,
+        Type, Variable,
     },
 };
 
@@ -184,7 +184,7 @@ impl Expander<'_> {
         self.memory.axioms.insert(id, axioms.conjuncts());
     }
 
-/// Adds the schema, after the instances of generic schemas that it uses.
+    /// Adds the schema, after the instances of generic schemas that it uses.
     fn draft(&mut self, key: SchemaKey, drafts: &mut Drafts) {
         let (name, body) = self.definition(key.0);
         let signature = self.apart(key.1.clone(), [], |this| {
@@ -246,7 +246,8 @@ impl Expander<'_> {
             });
         }
         let last: FxHashMap<&Name, usize> = names.iter().zip(0..).collect();
-        for (index, ((paragraph, _), (schema, mentions))) in drafts.iter()
+        for (index, ((paragraph, _), (schema, mentions))) in drafts
+            .iter()
             .enumerate()
             .filter(|(index, _)| last[&names[*index]] == *index)
         {
@@ -281,7 +282,7 @@ impl Expander<'_> {
                 }
             }
             self.memory.schema_paragraphs.push(*paragraph);
-self.spec.schemas.insert(
+            self.spec.schemas.insert(
                 names[index].clone(),
                 Schema {
                     uses,

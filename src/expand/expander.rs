@@ -306,8 +306,7 @@ impl<'a> Expander<'a> {
     pub fn claim(&mut self, name: &str) -> Name {
         let (mut name, taken) = (Name::new(name), &mut self.memory.taken);
         if taken.contains(&name) {
-            let mut numbered =
-                (2..).map(|number| Name::new(format!("{}_{number}", name.stem())));
+            let mut numbered = (2..).map(|number| Name::new(format!("{}_{number}", name.stem())));
             name = numbered
                 .find(|name| !taken.contains(name))
                 .expect("only finitely many names are taken");

@@ -62,7 +62,10 @@ impl Expander<'_> {
             Typed::Sequence(items) => ExprKind::Sequence(self.exprs(items)),
             Typed::Bag(items) => ExprKind::Bag(self.exprs(items)),
             Typed::Binding(values) => ExprKind::Binding(self.exprs(values)),
-            Typed::Theta(schema, values) => { schema.iter().for_each(|schema| self.mention(schema)); ExprKind::Binding(self.exprs(values)) }
+            Typed::Theta(schema, values) => {
+                schema.iter().for_each(|schema| self.mention(schema));
+                ExprKind::Binding(self.exprs(values))
+            }
             Typed::Field(whole, index) => ExprKind::Field(self.expr(whole), *index),
             Typed::Schema(schema) => return self.schema_as_set(schema, expr),
             Typed::Comprehension(text, result) => {

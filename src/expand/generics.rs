@@ -190,7 +190,8 @@ impl Expander<'_> {
         &mut self,
         paragraph: ParagraphId,
         actuals: Actuals,
-        span: Span) -> Option<Vec<ConstantId>> {
+        span: Span,
+    ) -> Option<Vec<ConstantId>> {
         let key = (paragraph, actuals);
         if !self.within_limits(span) {
             return None;
@@ -207,13 +208,18 @@ impl Expander<'_> {
                     name.span,
                 );
                 self.spec.constants[id.0].abbreviates = Some(value);
-                Instance { constants: vec![id], axioms: Vec::new() }
+                Instance {
+                    constants: vec![id],
+                    axioms: Vec::new(),
+                }
             }
             (Paragraph::Constants { text, .. }, Actuals::Fixed(sets)) => {
                 self.apart(sets.clone(), [], |this| {
-                    let constants = this.instance_constants(text, sets, |ty| ty); let values = constants.iter().map(|id| this.constant_expr(*id, span));
+                    let constants = this.instance_constants(text, sets, |ty| ty);
+                    let values = constants.iter().map(|id| this.constant_expr(*id, span));
                     let arguments = text.signature.names().zip(values).collect();
-                    let axioms = this.text(text, &arguments).conjuncts(); Instance { constants, axioms }
+                    let axioms = this.text(text, &arguments).conjuncts();
+                    Instance { constants, axioms }
                 })
             }
             (Paragraph::Constants { text, formals }, Actuals::Varying(types)) => {
@@ -222,14 +228,16 @@ impl Expander<'_> {
             _ => unreachable!("only constants and abbreviations have instances"),
         };
         self.spec.axioms.extend_from_slice(&instance.axioms);
-self.memory.instances.insert(key, instance.clone()); Some(instance.constants)
+        self.memory.instances.insert(key, instance.clone());
+        Some(instance.constants)
     }
 
     fn instance_constants(
         &mut self,
         text: &Text,
         actuals: &[Expr],
-        wrap: impl Fn(Type) -> Type) -> Vec<ConstantId> {
+        wrap: impl Fn(Type) -> Type,
+    ) -> Vec<ConstantId> {
         let constant = |(name, Component { ty, span }): (&Word, &Component)| {
             let ty = wrap(self.ty(*ty));
             self.add_constant(&instance_name(self.spec, *name, actuals), ty, *span)
@@ -268,12 +276,7 @@ self.memory.instances.insert(key, instance.clone()); Some(instance.constants)
                         this.constant_expr(*id, span),
                         set_op(total, carriers.into(), span),
                     );
-                    axioms.push(Pred::relate(
-                        Relation::Member,
-                        function,
-                        functions,
-                        span,
-                    ));
+                    axioms.push(Pred::relate(Relation::Member, function, functions, span));
                     arguments.insert(name, member);
                 }
                 for axiom in this.text(text, &arguments).conjuncts() {
@@ -287,7 +290,12 @@ self.memory.instances.insert(key, instance.clone()); Some(instance.constants)
                         axiom,
                         span,
                     ));
-                } Instance { constants: family, axioms } })
+                }
+                Instance {
+                    constants: family,
+                    axioms,
+                }
+            })
         })
     }
 

@@ -3,7 +3,7 @@
 use super::{
     Checker, Ty, TyKind,
     faults::nearest,
-    names::Referent,
+    names::{Position, Referent},
     tree::{Component, Declaration, Expr, ExprKind, Schema, SchemaKind, Signature, Text},
 };
 use crate::{
@@ -52,7 +52,7 @@ impl Checker<'_> {
         let expr = match &term.kind {
             TermKind::Reference(name, actuals)
             | TermKind::Operation(Role::Generic, name, actuals) => {
-                self.value(name, actuals, span, false)
+                self.value(name, actuals, span, Position::Value)
             }
             TermKind::Number(digits) => {
                 self.context.uses_reals |= digits.contains('.');
@@ -112,7 +112,7 @@ impl Checker<'_> {
             TermKind::Apply(function, argument) => {
                 let (function, name) = match &function.kind {
                     TermKind::Reference(name, actuals) => (
-                        self.value(name, actuals, function.span, true),
+                        self.value(name, actuals, function.span, Position::Applied),
                         Some(name.word),
                     ),
                     _ => (self.expr(function), None),
@@ -121,7 +121,7 @@ impl Checker<'_> {
                 return self.apply(function, name, argument);
             }
             TermKind::Operation(Role::Function, name, operands) => {
-                let function = self.value(name, &[], name.span, true);
+                let function = self.value(name, &[], name.span, Position::Applied);
                 let argument = self.operands(operands, span);
                 return self.apply(function, Some(name.word), argument);
             }
@@ -137,11 +137,11 @@ impl Checker<'_> {
                 binding
             }
             // A free type may have constants with these names.
-TermKind::Truth(value) if self.read(Word::new(&value.to_string())).is_some() => {
-    let word = Word::new(&value.to_string());
-    self.value(&Name { word, span }, &[], span, false)
-}
-_ if self.is_predicate(term) => {
+            TermKind::Truth(value) if self.read(Word::new(&value.to_string())).is_some() => {
+                let word = Word::new(&value.to_string());
+                self.value(&Name { word, span }, &[], span, Position::Value)
+            }
+            _ if self.is_predicate(term) => {
                 let message = "expected an expression or a schema, found a predicate";
                 let error = Diagnostic::error("not-an-expression", span, message);
                 let hint = "Z has no Boolean values: relate predicates with `\\iff`, or put one in a schema, `[D | P]`";
@@ -161,9 +161,9 @@ _ if self.is_predicate(term) => {
         name: &Name,
         actuals: &[Term],
         span: Span,
-        applied: bool,
+        position: Position,
     ) -> Expr {
-        let referent = self.reference(name, actuals, span, applied);
+        let referent = self.reference(name, actuals, span, position);
         self.referent_as_value(referent)
     }
 
@@ -227,7 +227,12 @@ _ if self.is_predicate(term) => {
         }
     }
 
-    fn binding(&mut self, mut components: Vec<(Word, Expr)>, kind: fn(Vec<Expr>) -> ExprKind, span: Span) -> Expr {
+    fn binding(
+        &mut self,
+        mut components: Vec<(Word, Expr)>,
+        kind: fn(Vec<Expr>) -> ExprKind,
+        span: Span,
+    ) -> Expr {
         components.sort_by_key(|(name, _)| name.as_str());
         let ty = self
             .context
@@ -336,7 +341,11 @@ _ if self.is_predicate(term) => {
             });
         }
         let components = undecorated.signature.names().zip(values).collect();
-        self.binding(components, |values| ExprKind::Theta(None, values), schema.span)
+        self.binding(
+            components,
+            |values| ExprKind::Theta(None, values),
+            schema.span,
+        )
     }
 
     fn forbid_generic_theta(&mut self, schema: &Schema) {
@@ -396,6 +405,10 @@ _ if self.is_predicate(term) => {
             .element(function.ty)
             .and_then(|pair| types.components(pair, 2))
         else {
+            // An undeclared infix operator looks like an argument.
+            if matches!(argument.kind, ExprKind::Faulty) && argument.ty == Ty::FAULTY {
+                return FAULTY;
+            }
             let subject = name.map_or("this".into(), |name| format!("`{name}`"));
             let shown = self.show(function.ty);
             let message = format!(
@@ -409,26 +422,28 @@ _ if self.is_predicate(term) => {
             );
             return FAULTY;
         };
-        let errors = self.diagnostics.len();
-        self.expect_operands(&argument, pair[0], name);
-        let result = if self.diagnostics.len() > errors {
-            Ty::FAULTY
-        } else {
-            pair[1]
-        };
+        let fits = self.expect_operands(&argument, pair[0], name);
+        let result = if fits { pair[1] } else { Ty::FAULTY };
         (ExprKind::Apply(Box::new([function, argument])), result)
     }
 
     /// Checks a tuple of operands one by one, so that an error points at the one at fault.
-    pub(super) fn expect_operands(&mut self, argument: &Expr, wanted: Ty, name: Option<Word>) {
+    pub(super) fn expect_operands(
+        &mut self,
+        argument: &Expr,
+        wanted: Ty,
+        name: Option<Word>,
+    ) -> bool {
         if let ExprKind::Tuple(parts) = &argument.kind
             && let Some(wanted) = self.context.types.components(wanted, parts.len())
         {
-            for (index, (part, wanted)) in parts.iter().zip(wanted).enumerate() {
-                self.expect(part, wanted, || operand(name, Some(index)));
-            }
+            // The first misfit may be the operator's fault, and then the rest say nothing new.
+            let mut operands = parts.iter().zip(wanted).enumerate();
+            operands.all(|(index, (part, wanted))| {
+                self.expect(part, wanted, || operand(name, Some(index)))
+            })
         } else {
-            self.expect(argument, wanted, || operand(name, None));
+            self.expect(argument, wanted, || operand(name, None))
         }
     }
 

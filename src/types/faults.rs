@@ -11,11 +11,26 @@ use crate::{
 /// How many parts of a type a message shows.
 const SHOWN_PARTS: usize = 40;
 
+/// What an undeclared name seems to have been meant as.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Absent {
+    Variable,
+    /// A set or a schema. It is reported once for the whole document.
+    Global,
+    /// A component of a schema that is used as a predicate or under `θ`.
+    Component,
+}
+
 impl Checker<'_> {
-    /// Demands that `expr`, which `what` describes, has the type `wanted`.
-    pub(super) fn expect(&mut self, expr: &Expr, wanted: Ty, what: impl FnOnce() -> String) {
+    /// Demands that `expr`, which `what` describes, has the type `wanted`, and says whether it has.
+    pub(super) fn expect(
+        &mut self,
+        expr: &Expr,
+        wanted: Ty,
+        what: impl FnOnce() -> String,
+    ) -> bool {
         if self.context.types.unify(expr.ty, wanted) {
-            return;
+            return true;
         }
         let (found_text, wanted_text) = (self.show(expr.ty), self.show(wanted));
         let message = format!(
@@ -30,6 +45,7 @@ impl Checker<'_> {
         {
             self.fault(error);
         }
+        false
     }
 
     /// The given set that stands where the other type has numbers, if it is named as they are.
@@ -122,30 +138,30 @@ impl Checker<'_> {
         Some(name.to_string())
     }
 
-    /// Reports `name`, which may be there as `what` and not be written out.
-    pub(super) fn report_undeclared(&mut self, name: Name, what: Option<&str>) {
+    pub(super) fn report_undeclared(&mut self, name: Name, absent: Absent) {
         let (word, globals) = (name.word, &self.context.globals);
-        if self.scope_is_incomplete() || globals.incomplete || globals.missing.contains(&word) {
-            self.context.types.starved = true;
+        let bare = Word::new(word.split_strokes().0.trim_start_matches(['Δ', 'Ξ']));
+        let key = if absent == Absent::Global { bare } else { word };
+        self.context.types.starved = true;
+        if self.scope_is_incomplete() || globals.incomplete || globals.missing.contains(&key) {
             return;
         }
-        if !self.undeclared.insert(word) || self.diagnostics.len() > super::MAX_ERRORS {
-            return;
-        }
-        let message = match what {
-            Some(what) => format!("`{word}`, {what}, is not declared here"),
-            None => format!("`{word}` is not declared"),
-        };
-        let error = Diagnostic::error("undeclared", name.span, message);
         // One error is enough for a schema whose components are all missing.
-        if what.is_some()
+        let repeated = absent == Absent::Component
             && self
                 .diagnostics
                 .last()
-                .is_some_and(|last| last.span == name.span)
-        {
+                .is_some_and(|last| last.span == name.span);
+        if !self.undeclared.insert(key) || repeated || self.diagnostics.len() > super::MAX_ERRORS {
             return;
         }
+        let message = match absent {
+            Absent::Component => {
+                format!("`{word}`, a component of this schema, is not declared here")
+            }
+            _ => format!("`{word}` is not declared"),
+        };
+        let error = Diagnostic::error("undeclared", name.span, message);
         let error = match self.declaring.iter().find(|sibling| **sibling == name) {
             Some(sibling) => error
                 .note(
@@ -154,10 +170,9 @@ impl Checker<'_> {
                 )
                 .hint("declare the variable with a wider set, and narrow it in the predicate"),
             None => {
-                if !self.declaring.is_empty() && what.is_none() {
-                    self.missing.push(word);
-                }
-                let hint = self.undeclared_hint(word, what.is_some());
+                self.missing
+                    .extend((absent == Absent::Global).then_some(key));
+                let hint = self.undeclared_hint(word, absent == Absent::Component);
                 Diagnostic {
                     hints: hint.into_iter().collect(),
                     ..error

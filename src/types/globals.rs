@@ -170,7 +170,10 @@ impl Globals {
         for (index, (section, parents)) in self.sections.iter().zip(parents).enumerate() {
             let mut error = |name: &Name, fault: &str| {
                 let message = format!("section `{}` {fault}", name.word);
-                errors.push((section.header, Diagnostic::error("declared-twice", name.span, message)));
+                errors.push((
+                    section.header,
+                    Diagnostic::error("declared-twice", name.span, message),
+                ));
             };
             if positions.insert(section.name.word, index).is_some() {
                 error(&section.name, "is declared twice");
@@ -182,18 +185,28 @@ impl Globals {
         for (index, section) in self.sections.iter_mut().enumerate() {
             let mut pending = vec![index];
             while let Some(child) = pending.pop() {
-                let known = parents[child].iter().filter_map(|parent| positions.get(&parent.word));
+                let known = parents[child]
+                    .iter()
+                    .filter_map(|parent| positions.get(&parent.word));
                 pending.extend(known.filter(|parent| section.ancestors.insert(**parent)));
             }
             if !section.ancestors.insert(index) {
                 let message = format!("section `{}` is its own ancestor", section.name.word);
-                errors.push((section.header, Diagnostic::error("circular-definition", section.name.span, message)));
+                errors.push((
+                    section.header,
+                    Diagnostic::error("circular-definition", section.name.span, message),
+                ));
             }
         }
         // The parser has reported a parent that it could not find, unless that is a toolkit.
-        let is_toolkit = |word: Word| ["toolkit", "prelude", "_rules"].iter().any(|end| word.ends_with(end));
+        let is_toolkit = |word: Word| {
+            ["toolkit", "prelude", "_rules"]
+                .iter()
+                .any(|end| word.ends_with(end))
+        };
         let mut all = parents.iter().copied().flatten();
-        self.incomplete |= all.any(|parent| !positions.contains_key(&parent.word) && !is_toolkit(parent.word));
+        self.incomplete |=
+            all.any(|parent| !positions.contains_key(&parent.word) && !is_toolkit(parent.word));
         errors
     }
 }
@@ -204,7 +217,7 @@ impl Context {
     pub(super) fn announce(&mut self, paragraphs: &[Paragraph]) -> Vec<(ParagraphId, Diagnostic)> {
         self.globals.progress = vec![Progress::Waiting; paragraphs.len()];
         let mut all_parents = Vec::new();
- for (id, paragraph) in paragraphs.iter().enumerate() {
+        for (id, paragraph) in paragraphs.iter().enumerate() {
             match &paragraph.kind {
                 ParagraphKind::Given(names) => {
                     for name in names {
@@ -247,26 +260,35 @@ impl Context {
                     }
                 }
                 ParagraphKind::Section { name, parents } => {
-                    self.globals.sections.push(Section { name: *name, header: id, ancestors: FxHashSet::default() });
+                    self.globals.sections.push(Section {
+                        name: *name,
+                        header: id,
+                        ancestors: FxHashSet::default(),
+                    });
                     all_parents.push(&parents[..]);
                 }
                 ParagraphKind::Constraint(_)
                 | ParagraphKind::Conjecture(_)
                 | ParagraphKind::Template(_) => {}
-            } }
-let errors = match self.globals.sections.get(MAX_SECTIONS) {
-    Some(extra) => {
-        let message = format!("a document may have at most {MAX_SECTIONS} sections");
-        let error = (extra.header, Diagnostic::error("too-large", extra.name.span, message));
-        self.globals.sections.clear();
-        vec![error]
+            }
+        }
+        let errors = match self.globals.sections.get(MAX_SECTIONS) {
+            Some(extra) => {
+                let message = format!("a document may have at most {MAX_SECTIONS} sections");
+                let error = (
+                    extra.header,
+                    Diagnostic::error("too-large", extra.name.span, message),
+                );
+                self.globals.sections.clear();
+                vec![error]
+            }
+            None => self.globals.relate_sections(&all_parents),
+        };
+        self.has_faults |= !errors.is_empty() || self.globals.incomplete;
+        errors
     }
-    None => self.globals.relate_sections(&all_parents),
-};
-self.has_faults |= !errors.is_empty() || self.globals.incomplete;
-errors }
 
- fn announce_type(&mut self, id: ParagraphId, name: Name, kind: TyKind) {
+    fn announce_type(&mut self, id: ParagraphId, name: Name, kind: TyKind) {
         let kind = GlobalKind::Type(self.types.intern(kind));
         self.globals
             .declare(id, name, Some(Global { formals: 0, kind }));

@@ -46,8 +46,8 @@ pub struct Context {
     pub free_types: Vec<Name>,
     pub uses_reals: bool,
     globals: Globals,
-/// Where Spivey and ISO give one form two meanings, it has ISO's.
-iso: bool,
+    /// Where Spivey and ISO give one form two meanings, it has ISO's.
+    iso: bool,
     /// Some paragraph has had an error, of syntax or of type.
     has_faults: bool,
 }
@@ -57,7 +57,10 @@ const MAX_ERRORS: usize = 200;
 
 pub fn check(document: &Document) -> (Checked, Vec<Diagnostic>) {
     let source = &document.paragraphs;
-    let mut context = Context { iso: document.iso, ..Context::default() };
+    let mut context = Context {
+        iso: document.iso,
+        ..Context::default()
+    };
     let mut found = context.announce(source);
     let mut paragraphs: Vec<Paragraph> = source.iter().map(|_| Paragraph::Inert).collect();
     let mut errors = 0;

@@ -4,8 +4,9 @@ use std::rc::Rc;
 
 use super::{
     Checker, Tool, Ty, TyKind,
+    faults::Absent,
     globals::{Global, GlobalKind},
-    tree::{Expr, ExprKind, Mention, ParagraphId, Schema, SchemaKind},
+    tree::{Component, Expr, ExprKind, Mention, ParagraphId, Schema, SchemaKind},
 };
 use crate::{
     source::{Diagnostic, Span},
@@ -34,6 +35,15 @@ pub(super) struct Reading {
     word: Word,
     frame: Option<Frame>,
     strokes: &'static str,
+}
+
+/// Where a name stands.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Position {
+    Value,
+    /// With its operands written beside it.
+    Applied,
+    Schema,
 }
 
 pub(super) enum Referent {
@@ -156,21 +166,34 @@ impl Checker<'_> {
         }
     }
 
-    /// A use of `name`. If `applied`, its operands are written beside it.
     pub(super) fn reference(
         &mut self,
         name: &Name,
         actuals: &[Term],
         span: Span,
-        applied: bool,
+        position: Position,
     ) -> Referent {
         let Some(reading) = self.read(name.word) else {
-            self.report_undeclared(*name, None);
+            if position != Position::Schema
+                && actuals.is_empty()
+                && let Some(variable) = self.free_variable(name)
+            {
+                return Referent::Value(variable);
+            }
+            let is_global = position == Position::Schema || !self.declaring.is_empty();
+            self.report_undeclared(
+                *name,
+                if is_global {
+                    Absent::Global
+                } else {
+                    Absent::Variable
+                },
+            );
             actuals.iter().for_each(|actual| drop(self.expr(actual)));
             return Referent::Value(Expr::faulty(span));
         };
         let (plain, frame, strokes) = (reading.is_plain(), reading.frame, reading.strokes);
-        let referent = self.instance(reading, name, actuals, span, applied);
+        let referent = self.instance(reading, name, actuals, span, position);
         if plain {
             return referent;
         }
@@ -184,6 +207,31 @@ impl Checker<'_> {
         Referent::Schema(schema)
     }
 
+    /// An undeclared name as a variable of the Z/EVES theorem that it is in, if any.
+    fn free_variable(&mut self, name: &Name) -> Option<Expr> {
+        let Name { word, span } = *name;
+        let globals = &self.context.globals;
+        let may_be_declared =
+            self.scope_is_incomplete() || globals.incomplete || globals.missing.contains(&word);
+        if may_be_declared || word.starts_with(['Δ', 'Ξ', '\\']) || word.is_operator() {
+            return None;
+        }
+        let known = self.free_variables.as_ref()?.components.get(&word);
+        let ty = known
+            .map(|known| known.ty)
+            .unwrap_or_else(|| self.infer(name, 1, None)[0]);
+        self.free_variables
+            .as_mut()?
+            .components
+            .entry(word)
+            .or_insert(Component { ty, span });
+        Some(Expr {
+            kind: ExprKind::Local(word),
+            ty,
+            span,
+        })
+    }
+
     /// The variable or constant called exactly `word`, which the schema at `span` needs.
     pub(super) fn variable(&mut self, word: Word, ty: Ty, span: Span) -> Expr {
         let name = Name { word, span };
@@ -195,9 +243,11 @@ impl Checker<'_> {
             Some(_) => true,
         };
         if let (false, Some(free)) = (declared_here, &mut self.free_variables) {
-            free.components
+            let ty = free
+                .components
                 .entry(word)
-                .or_insert(super::tree::Component { ty, span });
+                .or_insert(Component { ty, span })
+                .ty;
             return Expr {
                 kind: ExprKind::Local(word),
                 ty,
@@ -205,7 +255,7 @@ impl Checker<'_> {
             };
         }
         let Some(declared) = declared else {
-            self.report_undeclared(name, Some("a component of this schema"));
+            self.report_undeclared(name, Absent::Component);
             return Expr::faulty(span);
         };
         let reading = Reading {
@@ -214,7 +264,7 @@ impl Checker<'_> {
             frame: None,
             strokes: "",
         };
-        let referent = self.instance(reading, &name, &[], span, false);
+        let referent = self.instance(reading, &name, &[], span, Position::Value);
         self.referent_as_value(referent)
     }
 
@@ -231,7 +281,7 @@ impl Checker<'_> {
         name: &Name,
         written: &[Term],
         span: Span,
-        applied: bool,
+        position: Position,
     ) -> Referent {
         let word = reading.word;
         let (formals, indifferent) = match &reading.declared {
@@ -257,7 +307,10 @@ impl Checker<'_> {
                 return Referent::Value(Expr::faulty(span));
             }
             Declared::Global(_, global) => (global.formals, false),
-            Declared::Tool(tool) => (tool.formals, tool.is_indifferent(applied)),
+            Declared::Tool(tool) => (
+                tool.formals,
+                tool.is_indifferent(position == Position::Applied),
+            ),
             Declared::Local(_) | Declared::Formal(_) | Declared::Element(..) => (0, true),
         };
         let (actuals, tys) = self.actuals(name, formals, written, indifferent);
@@ -363,7 +416,7 @@ impl Checker<'_> {
         } else if self.context.globals.is_waiting(paragraph) {
             self.needed.push(paragraph);
         } else if self.declaring.contains(&name) {
-            self.report_undeclared(name, None);
+            self.report_undeclared(name, Absent::Global);
         } else if self.undeclared.insert(name.word) {
             let message = format!("`{}` is defined in terms of itself", name.word);
             let error = Diagnostic::error("circular-definition", name.span, message);

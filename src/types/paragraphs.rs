@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::{
     Checker, Ty, TyKind,
+    faults::Absent,
     globals::{Global, GlobalKind},
     tree::{Branch, Paragraph, Pred, PredKind, Schema, Signature, Text},
     ty::MAX_TYPE_SIZE,
@@ -214,9 +215,24 @@ impl Checker<'_> {
             self.diagnostics.clear();
             self.undeclared.clear();
             self.missing.clear();
+            self.stuck.clear();
             self.inferred.clear();
             self.declare_formals(&conjecture.formals);
             let body = self.within(&free, |this| this.pred(term));
+            for (&word, component) in &free.components {
+                if !self.has_errors()
+                    && !self.context.types.is_determined(component.ty)
+                    && !self.context.types.starved
+                {
+                    self.report_undeclared(
+                        Name {
+                            word,
+                            span: component.span,
+                        },
+                        Absent::Variable,
+                    );
+                }
+            }
             let (signature, span) = (Rc::new(free), term.span);
             let text = Text {
                 signature,

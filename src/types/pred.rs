@@ -3,13 +3,13 @@
 use super::{
     Checker, Test, ToolKind, Ty,
     expr::operand,
-    names::Referent,
+    names::{Position, Referent},
     tree::{Expr, ExprKind, Link, Pred, PredKind},
 };
 use crate::{
     source::Diagnostic,
     syntax::ast::{self, Connective, Name, Role, Term, TermKind},
-    zcore::{Quantifier, UseRole},
+    zcore::{Quantifier, Relation, UseRole},
 };
 
 pub(super) fn quantifier(written: ast::Quantifier) -> Quantifier {
@@ -94,7 +94,9 @@ impl Checker<'_> {
             referent => self.referent_as_schema(referent),
         };
         let components = schema.signature.components.iter();
-        let arguments = components.map(|(name, component)| self.argument(*name, component.ty, schema.span)).collect();
+        let arguments = components
+            .map(|(name, component)| self.argument(*name, component.ty, schema.span))
+            .collect();
         PredKind::Schema(Box::new(schema), arguments)
     }
 
@@ -116,20 +118,21 @@ impl Checker<'_> {
         match name.word.as_str() {
             "_ = _" => {
                 self.expect(right, left.ty, || side(1));
-                return Link::Tool(Test::Relate(crate::zcore::Relation::Equal));
+                return Link::Tool(Test::Relate(Relation::Equal));
             }
             "_ ∈ _" => {
                 let element = self.element_of(right, "the right operand of `∈`");
                 self.expect(left, element, || side(0));
-                return Link::Tool(Test::Relate(crate::zcore::Relation::Member));
+                return Link::Tool(Test::Relate(Relation::Member));
             }
             _ => {}
         }
         let (link, element) = self.link(name);
         match self.context.types.components(element, 2) {
             Some(wanted) => {
-                self.expect(left, wanted[0], || side(0));
-                self.expect(right, wanted[1], || side(1));
+                if self.expect(left, wanted[0], || side(0)) {
+                    self.expect(right, wanted[1], || side(1));
+                }
             }
             None => {
                 let message = format!(
@@ -145,7 +148,7 @@ impl Checker<'_> {
 
     /// The relation called `name`, and the type of its members.
     fn link(&mut self, name: &Name) -> (Link, Ty) {
-        let relation = self.value(name, &[], name.span, true);
+        let relation = self.value(name, &[], name.span, Position::Applied);
         let element = self.element_of(&relation, "a relation");
         if let ExprKind::Tool(tool, _) = &relation.kind
             && let ToolKind::Relation(_, test) = tool.kind

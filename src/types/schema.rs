@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::{
     Checker, Ty, TyKind,
     faults::nearest,
-    names::Referent,
+    names::{Position, Referent},
     pred::quantifier,
     tree::{Component, Declaration, Expr, Mention, Schema, SchemaKind, Signature, Text},
 };
@@ -83,7 +83,7 @@ impl Checker<'_> {
         let span = term.span;
         Referent::Schema(match &term.kind {
             TermKind::Reference(name, actuals) => {
-                return self.reference(name, actuals, span, false);
+                return self.reference(name, actuals, span, Position::Schema);
             }
             TermKind::Schema(text) => self.text_schema(text, span),
             TermKind::Decorate(operand, strokes) => {

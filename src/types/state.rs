@@ -26,7 +26,7 @@ pub(super) struct Checker<'a> {
     pub role: UseRole,
     /// The names of the declaration lists being read, which are not in scope yet.
     pub declaring: Vec<Name>,
-    /// In a Z/EVES theorem, the undeclared components of the schemas in it.
+    /// In a Z/EVES theorem, the variables that nothing declares.
     pub free_variables: Option<Signature>,
     /// The constants of this generic definition. ISO Z makes them generic only after it.
     pub own_constants: Vec<Name>,

@@ -150,7 +150,9 @@ impl Tool {
             && match &self.kind {
                 ToolKind::Set(form) => !matches!(form, Form::Numbers),
                 ToolKind::EmptySet => true,
-                ToolKind::Function(function) => !matches!(function.meaning, Meaning::Op(Op::SymmetricDifference)),
+                ToolKind::Function(function) => {
+                    !matches!(function.meaning, Meaning::Op(Op::SymmetricDifference))
+                }
                 ToolKind::Relation(_, test) => !matches!(test, Test::Swapped(_)),
             }
     }
@@ -347,6 +349,9 @@ impl Table {
             self.op(op, &[NUMBERS], NUMBERS);
         }
         self.op(Succ, &[NAT], NAT);
+        // ISO's toolkit makes these two prefix operators.
+        self.function("succ _", Meaning::Op(Succ), &[NAT], NAT);
+        self.function("# _", Meaning::Op(Size), &[Form::Op(Finite, vec![X])], NAT);
         self.op(Range, &[INT, INT], power(INT));
         self.op(Min, &[power(NUMBERS)], NUMBERS);
         self.op(Max, &[power(NUMBERS)], NUMBERS);

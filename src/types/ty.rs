@@ -148,10 +148,12 @@ impl Types {
     /// Whether inference has left nothing in the type open.
     pub fn is_determined(&self, ty: Ty) -> bool {
         let kind = self.kind(ty);
-        !self.has_unknowns(ty) || !matches!(kind, TyKind::Unknown(_)) && kind.parts().all(|part| self.is_determined(part))
+        !self.has_unknowns(ty)
+            || !matches!(kind, TyKind::Unknown(_))
+                && kind.parts().all(|part| self.is_determined(part))
     }
 
-/// Only meaningful for a type that has been [resolved](Self::resolve).
+    /// Only meaningful for a type that has been [resolved](Self::resolve).
     pub fn has_unknowns(&self, ty: Ty) -> bool {
         self.contents(ty).unknowns
     }

@@ -15,7 +15,8 @@ use crate::{
         tree::{Paragraph, ParagraphId},
     },
     zcore::{
-        ConstantId, Expr, ExprKind, FreeTypeId, GivenId, Name, Pred, Relation, Rewriter, Spec, UseRole,
+        ConstantId, Expr, ExprKind, FreeTypeId, GivenId, Name, Pred, Relation, Rewriter, Spec,
+        UseRole,
         print::{Global, Notation},
     },
 };
@@ -61,7 +62,10 @@ pub struct Definitions<'a> {
 }
 
 fn name(name: &Name) -> ast::Name {
-    ast::Name { word: Word::new(name), span: Span::NONE }
+    ast::Name {
+        word: Word::new(name),
+        span: Span::NONE,
+    }
 }
 
 fn spiveys_sign(definition: &Paragraph) -> DefinitionSign {
@@ -76,7 +80,10 @@ pub fn environment(paragraph: &ParagraphKind) -> String {
     match paragraph {
         ParagraphKind::Conjecture(conjecture) if conjecture.name.is_none() => {
             let name = Some(name(&Name::new("")));
-            print::paragraph(&ParagraphKind::Conjecture(ast::Conjecture { name, ..conjecture.clone() }))
+            print::paragraph(&ParagraphKind::Conjecture(ast::Conjecture {
+                name,
+                ..conjecture.clone()
+            }))
         }
         _ => print::paragraph(paragraph),
     }
@@ -86,7 +93,10 @@ impl<'a> Definitions<'a> {
     pub fn new(original: Original<'a>, spec: &'a Spec, state: Option<&'a Name>) -> Self {
         let uses = spec.schemas.values().flat_map(|schema| &schema.uses);
         let states = uses.filter(|used| {
-            used.frame.is_some() || !used.decoration.is_empty() || used.role == UseRole::Value || used.schema.starts_with(['Δ', 'Ξ'])
+            used.frame.is_some()
+                || !used.decoration.is_empty()
+                || used.role == UseRole::Value
+                || used.schema.starts_with(['Δ', 'Ξ'])
         });
         let mut definitions = Definitions {
             original,
@@ -111,19 +121,33 @@ impl<'a> Definitions<'a> {
             self.positions.insert(*id, index);
         }
         for (id, paragraph) in self.original.document.paragraphs.iter().enumerate() {
-            let changed = match (&paragraph.kind, &self.original.expansion.checked.paragraphs[id]) {
+            let changed = match (
+                &paragraph.kind,
+                &self.original.expansion.checked.paragraphs[id],
+            ) {
                 (ParagraphKind::Given(names), _) => {
                     let ids = givens..givens + names.len();
                     givens = ids.end;
-                    self.homes.extend(ids.clone().map(|given| (Global::Given(GivenId(given)), Item::Paragraph(id))));
-                    names.iter().zip(ids).any(|(name, given)| *name.word != *self.spec.givens[given].name)
+                    self.homes.extend(
+                        ids.clone()
+                            .map(|given| (Global::Given(GivenId(given)), Item::Paragraph(id))),
+                    );
+                    names
+                        .iter()
+                        .zip(ids)
+                        .any(|(name, given)| *name.word != *self.spec.givens[given].name)
                 }
                 (ParagraphKind::FreeTypes(written), Paragraph::FreeTypes(typed)) => {
-                    self.homes.extend(typed.iter().map(|(free, _)| (Global::Free(*free), Item::Paragraph(id))));
+                    self.homes.extend(
+                        typed
+                            .iter()
+                            .map(|(free, _)| (Global::Free(*free), Item::Paragraph(id))),
+                    );
                     written.iter().zip(typed).any(|(written, (free, _))| {
                         let free = &self.spec.free_types[free.0];
                         let mut branches = written.branches.iter().zip(&free.branches);
-                        *written.name.word != *free.name || branches.any(|(old, new)| *old.name.word != *new.name)
+                        *written.name.word != *free.name
+                            || branches.any(|(old, new)| *old.name.word != *new.name)
                     })
                 }
                 (_, Paragraph::Conjecture { .. }) => {
@@ -131,18 +155,30 @@ impl<'a> Definitions<'a> {
                     conjectures += 1;
                     false
                 }
-                (_, Paragraph::Schema { formals, .. }) => !formals.is_empty() || !self.positions.contains_key(&id),
-                (_, Paragraph::Constants { formals, .. } | Paragraph::Abbreviation { formals, .. }) => !formals.is_empty(),
+                (_, Paragraph::Schema { formals, .. }) => {
+                    !formals.is_empty() || !self.positions.contains_key(&id)
+                }
+                (
+                    _,
+                    Paragraph::Constants { formals, .. } | Paragraph::Abbreviation { formals, .. },
+                ) => !formals.is_empty(),
                 _ => false,
             };
             self.changed.extend(changed.then_some(id));
         }
         for ((id, word), constant) in &memory.constants {
-            self.homes.insert(Global::Constant(*constant), Item::Paragraph(*id));
-            self.changed.extend((**word != *self.spec.constants[constant.0].name).then_some(*id));
+            self.homes
+                .insert(Global::Constant(*constant), Item::Paragraph(*id));
+            self.changed
+                .extend((**word != *self.spec.constants[constant.0].name).then_some(*id));
         }
         for (index, instance) in memory.instances.values().enumerate() {
-            self.homes.extend(instance.constants.iter().map(|id| (Global::Constant(*id), Item::Instance(index))));
+            self.homes.extend(
+                instance
+                    .constants
+                    .iter()
+                    .map(|id| (Global::Constant(*id), Item::Instance(index))),
+            );
         }
     }
 
@@ -191,16 +227,31 @@ impl<'a> Definitions<'a> {
             Item::Schema(index) => self.schema(index),
             Item::Instance(index) => {
                 let instance = &self.original.expansion.memory.instances[index];
-                let first = instance.constants.first().map(|id| (*id, &self.spec.constants[id.0]));
+                let first = instance
+                    .constants
+                    .first()
+                    .map(|id| (*id, &self.spec.constants[id.0]));
                 let equation = first.and_then(|(id, constant)| {
-                    let defined = Expr::new(ExprKind::Constant(id), constant.ty.clone(), constant.span);
-                    Some(Pred::relate(Relation::Equal, defined, constant.abbreviates.clone()?, constant.span))
+                    let defined =
+                        Expr::new(ExprKind::Constant(id), constant.ty.clone(), constant.span);
+                    Some(Pred::relate(
+                        Relation::Equal,
+                        defined,
+                        constant.abbreviates.clone()?,
+                        constant.span,
+                    ))
                 });
                 let axioms: Vec<Pred> = instance.axioms.iter().cloned().chain(equation).collect();
                 let axiomatic = self.axiomatic(&instance.constants, &axioms);
-                self.write(axiomatic, first.map_or(Span::NONE, |(_, constant)| constant.span))
+                self.write(
+                    axiomatic,
+                    first.map_or(Span::NONE, |(_, constant)| constant.span),
+                )
             }
-            Item::Formal(id) => self.write(ParagraphKind::Given(vec![name(&self.spec.givens[id.0].name)]), Span::NONE),
+            Item::Formal(id) => self.write(
+                ParagraphKind::Given(vec![name(&self.spec.givens[id.0].name)]),
+                Span::NONE,
+            ),
             Item::Helper(index) => {
                 let formals = |word| Tool::named(word).map_or(0, |tool| tool.formals);
                 let definition = self.notation.helper_definition(index, formals);
@@ -214,7 +265,8 @@ impl<'a> Definitions<'a> {
         if self.notation.budget == 0 {
             let message = format!("written out, this takes the document past {MAX_TERMS} terms");
             let error = Diagnostic::error("too-large", span, message);
-            return Err(error.hint("the other commands take the document as it is, sharing what is repeated"));
+            return Err(error
+                .hint("the other commands take the document as it is, sharing what is repeated"));
         }
         for global in std::mem::take(&mut self.notation.mentioned) {
             self.add(self.home(global))?;
@@ -225,13 +277,23 @@ impl<'a> Definitions<'a> {
 
     fn paragraph(&mut self, id: ParagraphId) -> Result<()> {
         let checked = &self.original.expansion.checked;
-        let (source, typed) = (&self.original.document.paragraphs[id], &checked.paragraphs[id]);
+        let (source, typed) = (
+            &self.original.document.paragraphs[id],
+            &checked.paragraphs[id],
+        );
         let triage = Triage::of(typed, &checked.context.types);
         let types = triage.basic_types.iter().map(|global| self.home(*global));
-        let needed: Vec<Item> = types.chain(triage.paragraphs.iter().map(|id| Item::Paragraph(*id))).collect();
-        let is_changed = |item: &Item| matches!(item, Item::Paragraph(id) if self.changed.contains(id));
-        let generic_claim = matches!(typed, Paragraph::Conjecture { formals, .. } if !formals.is_empty());
-        let plain = triage.plain && !generic_claim && !self.changed.contains(&id) && !needed.iter().any(is_changed);
+        let needed: Vec<Item> = types
+            .chain(triage.paragraphs.iter().map(|id| Item::Paragraph(*id)))
+            .collect();
+        let is_changed =
+            |item: &Item| matches!(item, Item::Paragraph(id) if self.changed.contains(id));
+        let generic_claim =
+            matches!(typed, Paragraph::Conjecture { formals, .. } if !formals.is_empty());
+        let plain = triage.plain
+            && !generic_claim
+            && !self.changed.contains(&id)
+            && !needed.iter().any(is_changed);
         for item in needed {
             self.add(item)?;
         }
@@ -243,9 +305,25 @@ impl<'a> Definitions<'a> {
                 None => {}
             },
             _ if !plain => return self.rewrite(id),
-            (ParagraphKind::Definition { name, formals, body, sign }, _) if *sign != spiveys_sign(typed) => {
+            (
+                ParagraphKind::Definition {
+                    name,
+                    formals,
+                    body,
+                    sign,
+                },
+                _,
+            ) if *sign != spiveys_sign(typed) => {
                 let (formals, body, sign) = (formals.clone(), body.clone(), spiveys_sign(typed));
-                self.write(ParagraphKind::Definition { name: *name, formals, body, sign }, source.span)?;
+                self.write(
+                    ParagraphKind::Definition {
+                        name: *name,
+                        formals,
+                        body,
+                        sign,
+                    },
+                    source.span,
+                )?;
             }
             _ => self.pieces.push(Piece::Kept(id)),
         }
@@ -260,30 +338,61 @@ impl<'a> Definitions<'a> {
         let (spec, memory) = (self.spec, &self.original.expansion.memory);
         let source = &self.original.document.paragraphs[id];
         let paragraph = match &self.original.expansion.checked.paragraphs[id] {
-            Paragraph::Schema { .. } if !self.changed.contains(&id) => return self.schema(self.positions[&id]),
+            Paragraph::Schema { .. } if !self.changed.contains(&id) => {
+                return self.schema(self.positions[&id]);
+            }
             Paragraph::Constants { formals, text } if formals.is_empty() => {
-                let constants: Vec<_> = text.signature.names().map(|word| memory.constants[&(id, word)]).collect();
+                let constants: Vec<_> = text
+                    .signature
+                    .names()
+                    .map(|word| memory.constants[&(id, word)])
+                    .collect();
                 self.axiomatic(&constants, &memory.axioms[&id])
             }
             Paragraph::Constraint(_) => self.axiomatic(&[], &memory.axioms[&id]),
-            Paragraph::Abbreviation { name: written, formals, .. } if formals.is_empty() => {
+            Paragraph::Abbreviation {
+                name: written,
+                formals,
+                ..
+            } if formals.is_empty() => {
                 let constant = &spec.constants[memory.constants[&(id, written.word)].0];
-                let Some(body) = constant.abbreviates.as_ref().map(|value| self.expr(value)) else { return Ok(()) };
-                ParagraphKind::Definition { name: name(&constant.name), formals: Vec::new(), body, sign: DefinitionSign::Abbreviation }
+                let Some(body) = constant.abbreviates.as_ref().map(|value| self.expr(value)) else {
+                    return Ok(());
+                };
+                ParagraphKind::Definition {
+                    name: name(&constant.name),
+                    formals: Vec::new(),
+                    body,
+                    sign: DefinitionSign::Abbreviation,
+                }
             }
-            Paragraph::FreeTypes(free_types) => {
-                ParagraphKind::FreeTypes(free_types.iter().map(|(free, _)| self.free_type(*free)).collect())
-            }
+            Paragraph::FreeTypes(free_types) => ParagraphKind::FreeTypes(
+                free_types
+                    .iter()
+                    .map(|(free, _)| self.free_type(*free))
+                    .collect(),
+            ),
             Paragraph::Conjecture { name, .. } => {
-                let claim = self.simplifier.pred(&spec.conjectures[self.positions[&id]].claim);
+                let claim = self
+                    .simplifier
+                    .pred(&spec.conjectures[self.positions[&id]].claim);
                 let predicate = self.notation.write(|notation| notation.pred(&claim));
-                ParagraphKind::Conjecture(ast::Conjecture { name: *name, formals: Vec::new(), predicate, open: false })
+                ParagraphKind::Conjecture(ast::Conjecture {
+                    name: *name,
+                    formals: Vec::new(),
+                    predicate,
+                    open: false,
+                })
             }
             Paragraph::Inert => {
-                let own = (0..spec.givens.len()).filter(|given| self.home(Global::Given(GivenId(*given))) == Item::Paragraph(id));
+                let own = (0..spec.givens.len()).filter(|given| {
+                    self.home(Global::Given(GivenId(*given))) == Item::Paragraph(id)
+                });
                 ParagraphKind::Given(own.map(|given| name(&spec.givens[given].name)).collect())
             }
-            Paragraph::Schema { .. } | Paragraph::Constants { .. } | Paragraph::Abbreviation { .. } => return Ok(()),
+            Paragraph::Schema { .. }
+            | Paragraph::Constants { .. }
+            | Paragraph::Abbreviation { .. } => return Ok(()),
         };
         self.write(paragraph, source.span)
     }
@@ -299,19 +408,33 @@ impl<'a> Definitions<'a> {
             name: name(&branch.name),
             domain: branch.payload.as_ref().map(|domain| self.expr(domain)),
         });
-        ast::FreeType { name: name(&free.name), branches: branches.collect() }
+        ast::FreeType {
+            name: name(&free.name),
+            branches: branches.collect(),
+        }
     }
 
     fn axiomatic(&mut self, constants: &[ConstantId], axioms: &[Pred]) -> ParagraphKind {
-        let axioms: Vec<Pred> = axioms.iter().flat_map(|axiom| self.simplifier.pred(axiom).conjuncts()).collect();
-        self.notation.write(|notation| notation.axiomatic(constants, &axioms))
+        let axioms: Vec<Pred> = axioms
+            .iter()
+            .flat_map(|axiom| self.simplifier.pred(axiom).conjuncts())
+            .collect();
+        self.notation
+            .write(|notation| notation.axiomatic(constants, &axioms))
     }
 
     fn schema(&mut self, index: usize) -> Result<()> {
         let schema = &self.spec.schemas[index];
-        for used in schema.uses.iter().filter_map(|used| self.spec.schemas.get_index_of(&used.schema)) {
+        for used in schema
+            .uses
+            .iter()
+            .filter_map(|used| self.spec.schemas.get_index_of(&used.schema))
+        {
             // A schema in the specification whose paragraph is gone is a generic one's instance.
-            if self.changed.contains(&self.original.expansion.memory.schema_paragraphs[used]) {
+            if self
+                .changed
+                .contains(&self.original.expansion.memory.schema_paragraphs[used])
+            {
                 self.add(Item::Schema(used))?;
             }
         }
@@ -322,21 +445,37 @@ impl<'a> Definitions<'a> {
     }
 
     fn schema_box(&mut self, index: usize) -> ParagraphKind {
-        let (name, schema) = self.spec.schemas.get_index(index).expect("the position is the specification's");
+        let (name, schema) = self
+            .spec
+            .schemas
+            .get_index(index)
+            .expect("the position is the specification's");
         let property = self.simplifier.pred(&schema.property);
-        self.notation.write(|notation| notation.schema_box(name, &schema.signature, &property))
+        self.notation
+            .write(|notation| notation.schema_box(name, &schema.signature, &property))
     }
 
     /// Lets later paragraphs use the schema's name.
     fn offer(&mut self, index: usize) {
-        let (name, schema) = self.spec.schemas.get_index(index).expect("the position is the specification's");
-        
+        let (name, schema) = self
+            .spec
+            .schemas
+            .get_index(index)
+            .expect("the position is the specification's");
+
         if self.foldable.contains(name) {
-            let conjuncts = schema.property.conjuncts().into_iter().map(|conjunct| self.simplifier.pred(&conjunct));
-let separately = Pred::all(conjuncts, schema.span);
-let conjuncts = self.notation.offer_inclusions(name, &schema.signature, &separately);
-self.simplifier.protected.extend(conjuncts); }
-let property = self.simplifier.pred(&schema.property);
+            let conjuncts = schema
+                .property
+                .conjuncts()
+                .into_iter()
+                .map(|conjunct| self.simplifier.pred(&conjunct));
+            let separately = Pred::all(conjuncts, schema.span);
+            let conjuncts = self
+                .notation
+                .offer_inclusions(name, &schema.signature, &separately);
+            self.simplifier.protected.extend(conjuncts);
+        }
+        let property = self.simplifier.pred(&schema.property);
         self.notation.offer(name, &schema.signature, &property);
     }
 }

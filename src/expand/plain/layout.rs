@@ -8,7 +8,8 @@ use rustc_hash::FxHashMap;
 use super::{
     Original, Roles,
     definitions::{Definitions, Piece, environment},
-markup::can_stay, renaming::for_directive,
+    markup::can_stay,
+    renaming::for_directive,
 };
 use crate::{
     source::{FileId, Result, Span},
@@ -31,37 +32,80 @@ struct Layout<'a> {
     landmarks: FxHashMap<FileId, Vec<(Span, Landmark)>>,
     /// Every operator keeps its precedence, so that the user's parentheses are still enough.
     keeps_text: bool,
-    text: String, }
+    text: String,
+}
 
 const FLAG_LINE: &str = "% z2sal:";
 
-pub fn write(original: Original, definitions: Definitions, renamed: &[(Name, Name)], roles: Option<&Roles>) -> Result<String> {
+pub fn write(
+    original: Original,
+    definitions: Definitions,
+    renamed: &[(Name, Name)],
+    roles: Option<&Roles>,
+) -> Result<String> {
     let document = original.document;
     let mut landmarks: FxHashMap<FileId, Vec<(Span, Landmark)>> = FxHashMap::default();
     let mut next = 0;
-    for (extent, paragraphs) in &document.paragraphs.iter().chunk_by(|paragraph| paragraph.extent) {
+    for (extent, paragraphs) in &document
+        .paragraphs
+        .iter()
+        .chunk_by(|paragraph| paragraph.extent)
+    {
         let ids = next..next + paragraphs.count();
         next = ids.end;
-        landmarks.entry(extent.file).or_default().push((extent, Landmark::Environment(ids)));
+        landmarks
+            .entry(extent.file)
+            .or_default()
+            .push((extent, Landmark::Environment(ids)));
     }
     for (command, file) in &document.includes {
-        landmarks.entry(command.file).or_default().push((*command, Landmark::Include(*file)));
+        landmarks
+            .entry(command.file)
+            .or_default()
+            .push((*command, Landmark::Include(*file)));
     }
-    landmarks.values_mut().for_each(|marks| marks.sort_by_key(|(span, _)| span.start));
-    let keeps_text = document.paragraphs.iter().all(|paragraph| match &paragraph.kind {
-        ParagraphKind::Template(template) => for_directive(template).is_none_or(|nearest| nearest == *template),
-        _ => true,
-    });
-    let mut layout = Layout { original, definitions, landmarks, keeps_text, text: String::new() };
+    landmarks
+        .values_mut()
+        .for_each(|marks| marks.sort_by_key(|(span, _)| span.start));
+    let keeps_text = document
+        .paragraphs
+        .iter()
+        .all(|paragraph| match &paragraph.kind {
+            ParagraphKind::Template(template) => {
+                for_directive(template).is_none_or(|nearest| nearest == *template)
+            }
+            _ => true,
+        });
+    let mut layout = Layout {
+        original,
+        definitions,
+        landmarks,
+        keeps_text,
+        text: String::new(),
+    };
     // A section's parents may come from files that nothing names.
-    let is_named = |file: &FileId| document.files.contains(file) || document.includes.iter().any(|(_, included)| included == file);
-    let with_z = document.paragraphs.iter().map(|paragraph| paragraph.extent.file).unique();
-    let files = with_z.filter(|file| !is_named(file)).chain(document.files.iter().copied());
+    let is_named = |file: &FileId| {
+        document.files.contains(file)
+            || document
+                .includes
+                .iter()
+                .any(|(_, included)| included == file)
+    };
+    let with_z = document
+        .paragraphs
+        .iter()
+        .map(|paragraph| paragraph.extent.file)
+        .unique();
+    let files = with_z
+        .filter(|file| !is_named(file))
+        .chain(document.files.iter().copied());
     for file in files.unique_by(|file| original.sources.text(*file)) {
         layout.file(file)?;
     }
     // Nothing may be lost, even a paragraph that lies in no file's running text.
-    let mut rest = layout.definitions.paragraphs(0..document.paragraphs.len())?;
+    let mut rest = layout
+        .definitions
+        .paragraphs(0..document.paragraphs.len())?;
     rest.extend(layout.definitions.remainder()?);
     layout.insert_last(&rest);
     Ok(with_flags(&layout.text, renamed, roles))
@@ -95,8 +139,11 @@ impl Layout<'_> {
     fn prose(&mut self, prose: &str) {
         for line in prose.split_inclusive('\n') {
             // In ISO Z this starts a comment, and in Spivey's a line of hidden Z.
-            let comment = line.strip_prefix("%% ").filter(|_| self.original.document.iso);
-            self.text.extend(comment.map_or(["", line], |comment| ["% ", comment]));
+            let comment = line
+                .strip_prefix("%% ")
+                .filter(|_| self.original.document.iso);
+            self.text
+                .extend(comment.map_or(["", line], |comment| ["% ", comment]));
         }
     }
 
@@ -105,7 +152,7 @@ impl Layout<'_> {
         self.keeps_text && can_stay(text, paragraphs.map(|paragraph| &paragraph.kind))
     }
 
-/// Ends the line, or takes it back if it has only the `%%` or the indent of what is replaced.
+    /// Ends the line, or takes it back if it has only the `%%` or the indent of what is replaced.
     fn end_line(&mut self) {
         let start = self.text.rfind('\n').map_or(0, |end| end + 1);
         match self.text[start..].trim() {
@@ -119,8 +166,12 @@ impl Layout<'_> {
         let pieces = self.definitions.paragraphs(ids.clone())?;
         let source = self.original.sources.slice(extent);
         let (before, own) = pieces.split_at(pieces.len().saturating_sub(ids.len()));
-        let is_kept = |(piece, id): (&Piece, ParagraphId)| matches!(piece, Piece::Kept(kept) if *kept == id);
-        if own.len() == ids.len() && own.iter().zip(ids.clone()).all(is_kept) && self.can_stay(source, ids.clone()) {
+        let is_kept =
+            |(piece, id): (&Piece, ParagraphId)| matches!(piece, Piece::Kept(kept) if *kept == id);
+        if own.len() == ids.len()
+            && own.iter().zip(ids.clone()).all(is_kept)
+            && self.can_stay(source, ids.clone())
+        {
             if !before.is_empty() {
                 let start = self.text.rfind('\n').map_or(0, |end| end + 1);
                 let hidden = self.text[start..].trim() == "%%";
@@ -155,7 +206,9 @@ impl Layout<'_> {
         let paragraph = &self.original.document.paragraphs[id];
         let text = self.original.sources.slice(paragraph.span);
         match paragraph.kind {
-            Given(_) | Definition { .. } | FreeTypes(_) | Constraint(_) if !text.contains(['%', '&']) && self.can_stay(text, id..id + 1) => {
+            Given(_) | Definition { .. } | FreeTypes(_) | Constraint(_)
+                if !text.contains(['%', '&']) && self.can_stay(text, id..id + 1) =>
+            {
                 format!("\\begin{{zed}}\n  {text}\n\\end{{zed}}")
             }
             _ => environment(&paragraph.kind),
@@ -164,7 +217,10 @@ impl Layout<'_> {
 
     /// Adds the pieces at the end of the document proper.
     fn insert_last(&mut self, pieces: &[Piece]) {
-        let end = self.text.rfind("\n\\end{document}").map_or(self.text.len(), |end| end + 1);
+        let end = self
+            .text
+            .rfind("\n\\end{document}")
+            .map_or(self.text.len(), |end| end + 1);
         let tail = self.text.split_off(end);
         self.pieces(pieces);
         self.text.push_str(&tail);
@@ -174,23 +230,55 @@ impl Layout<'_> {
 /// The comment that ends a line of Z, which the line's `%%` does not start.
 fn comment(line: &str) -> Option<&str> {
     let line = line.trim().strip_prefix("%% ").unwrap_or(line);
-    let (start, _) = line.match_indices('%').find(|(at, _)| !line[..*at].ends_with('\\'))?;
-    Some(line[start..].trim_end()).filter(|comment| !comment.trim_start_matches('%').is_empty() && !comment.starts_with("%%"))
+    let (start, _) = line
+        .match_indices('%')
+        .find(|(at, _)| !line[..*at].ends_with('\\'))?;
+    Some(line[start..].trim_end())
+        .filter(|comment| !comment.trim_start_matches('%').is_empty() && !comment.starts_with("%%"))
 }
 
 /// The text with its flags up to date. A later line of flags overrides an earlier one.
 fn with_flags(text: &str, renamed: &[(Name, Name)], roles: Option<&Roles>) -> String {
-    let is_flags = |line: &str| line.trim_start().strip_prefix('%').is_some_and(|rest| rest.trim_start().starts_with("z2sal:"));
-    let mut lines: Vec<String> = text.lines().map(|line| if is_flags(line) { rename(line, renamed) } else { line.into() }).collect();
+    let is_flags = |line: &str| {
+        line.trim_start()
+            .strip_prefix('%')
+            .is_some_and(|rest| rest.trim_start().starts_with("z2sal:"))
+    };
+    let mut lines: Vec<String> = text
+        .lines()
+        .map(|line| {
+            if is_flags(line) {
+                rename(line, renamed)
+            } else {
+                line.into()
+            }
+        })
+        .collect();
     let place = lines.iter().rposition(|line| is_flags(line));
-    let mut added: Vec<String> = renamed.iter().map(|(old, new)| format!("% `{old}` is called `{new}` here, for fuzz.")).collect();
-    if let Some(Roles { state, init, operations }) = roles {
-        let quoted = |name: &Name| shlex::try_quote(name).map_or_else(|_| name.to_string(), String::from);
-        let roles = state.iter().map(|name| ("state", name)).chain([("init", init)]);
+    let mut added: Vec<String> = renamed
+        .iter()
+        .map(|(old, new)| format!("% `{old}` is called `{new}` here, for fuzz."))
+        .collect();
+    if let Some(Roles {
+        state,
+        init,
+        operations,
+    }) = roles
+    {
+        let quoted =
+            |name: &Name| shlex::try_quote(name).map_or_else(|_| name.to_string(), String::from);
+        let roles = state
+            .iter()
+            .map(|name| ("state", name))
+            .chain([("init", init)]);
         let roles = roles.chain(operations.iter().map(|name| ("op", name)));
         let mut flags = roles.map(|(flag, name)| format!("--{flag} {}", quoted(name)));
         let line = format!("{FLAG_LINE} {}", flags.join(" "));
-        added.extend(place.is_none_or(|place| lines[place] != line).then_some(line));
+        added.extend(
+            place
+                .is_none_or(|place| lines[place] != line)
+                .then_some(line),
+        );
     }
     let place = place.map_or(0, |place| place + 1);
     lines.splice(place..place, added);
@@ -199,7 +287,16 @@ fn with_flags(text: &str, renamed: &[(Name, Name)], roles: Option<&Roles>) -> St
 
 /// The line with each whole word that has been renamed replaced.
 fn rename(line: &str, renamed: &[(Name, Name)]) -> String {
-    let words = line.chars().chunk_by(|c| c.is_alphanumeric() || matches!(c, '_' | '\\'));
+    let words = line
+        .chars()
+        .chunk_by(|c| c.is_alphanumeric() || matches!(c, '_' | '\\'));
     let words = words.into_iter().map(|(_, word)| word.collect::<String>());
-    words.map(|word| renamed.iter().find(|(old, _)| **old == *word).map_or(word, |(_, new)| new.to_string())).collect()
+    words
+        .map(|word| {
+            renamed
+                .iter()
+                .find(|(old, _)| **old == *word)
+                .map_or(word, |(_, new)| new.to_string())
+        })
+        .collect()
 }

@@ -22,9 +22,17 @@ fn is_among(token: &str, list: &str) -> bool {
 
 /// The token that starts `text`, which is not empty.
 fn first_token(text: &str) -> &str {
-    let run = |from: usize, within: fn(char) -> bool| text[from..].find(|c| !within(c)).map_or(text.len(), |end| from + end);
-    let environment = ["\\begin{", "\\end{"].iter().any(|command| text.starts_with(command));
-    let symbol = ["::=", "==", "{}"].iter().find(|symbol| text.starts_with(**symbol));
+    let run = |from: usize, within: fn(char) -> bool| {
+        text[from..]
+            .find(|c| !within(c))
+            .map_or(text.len(), |end| from + end)
+    };
+    let environment = ["\\begin{", "\\end{"]
+        .iter()
+        .any(|command| text.starts_with(command));
+    let symbol = ["::=", "==", "{}"]
+        .iter()
+        .find(|symbol| text.starts_with(**symbol));
     let mut chars = text.chars();
     let end = match (chars.next().unwrap_or(' '), chars.next()) {
         _ if environment => run(0, |c| c != '}') + 1,
@@ -43,10 +51,14 @@ fn tokens(text: &str) -> Option<Vec<&str>> {
     let mut last = "\\\\";
     for line in text.lines() {
         let mut rest = line.strip_prefix("%% ").unwrap_or(line);
-        while let Some(trimmed) = Some(rest.trim_ascii_start()).filter(|rest| !rest.is_empty() && !rest.starts_with('%')) {
+        while let Some(trimmed) =
+            Some(rest.trim_ascii_start()).filter(|rest| !rest.is_empty() && !rest.starts_with('%'))
+        {
             let (token, spaced) = (first_token(trimmed), trimmed.len() < rest.len());
             let is_word = |token: &str| token.starts_with(|c: char| c.is_ascii_alphabetic());
-            let is_tab = token.len() == 3 && token.starts_with("\\t") && token.ends_with(|c: char| c.is_ascii_digit());
+            let is_tab = token.len() == 3
+                && token.starts_with("\\t")
+                && token.ends_with(|c: char| c.is_ascii_digit());
             let is_space = |token: &str| token == "\\ " || is_among(token, SPACES);
             if is_tab && !is_among(last, r"\\ \also \where") && !last.starts_with("\\begin")
                 || is_word(token) && is_word(last)
@@ -74,8 +86,16 @@ fn essence(text: &str) -> Option<Vec<(&str, bool)>> {
     let tokens = tokens(text)?;
     let mut essence = Vec::new();
     for (index, &token) in tokens.iter().enumerate() {
-        let (before, after) = (tokens[..index].last().copied(), tokens.get(index + 1).copied());
-        let beside_infix = || [before, after].iter().flatten().any(|token| is_among(token, INFIXES));
+        let (before, after) = (
+            tokens[..index].last().copied(),
+            tokens.get(index + 1).copied(),
+        );
+        let beside_infix = || {
+            [before, after]
+                .iter()
+                .flatten()
+                .any(|token| is_among(token, INFIXES))
+        };
         match token {
             "(" | ")" => {}
             "." | "," if after.is_none() => {}
@@ -95,8 +115,12 @@ pub fn can_stay<'p>(text: &str, paragraphs: impl IntoIterator<Item = &'p Paragra
     }
     let printed: Vec<String> = paragraphs.into_iter().map(print::paragraph).collect();
     let printed = printed.join("\n\\also\n");
-    essence(text).zip(essence(&printed)).is_some_and(|(written, printed)| {
-        let agrees = |(written, printed): (&(&str, bool), &(&str, bool))| written.0 == printed.0 && written.1 >= printed.1;
-        written.len() == printed.len() && written.iter().zip(&printed).all(agrees)
-    })
+    essence(text)
+        .zip(essence(&printed))
+        .is_some_and(|(written, printed)| {
+            let agrees = |(written, printed): (&(&str, bool), &(&str, bool))| {
+                written.0 == printed.0 && written.1 >= printed.1
+            };
+            written.len() == printed.len() && written.iter().zip(&printed).all(agrees)
+        })
 }

@@ -31,7 +31,7 @@ pub struct Original<'a> {
 /// The schemas that make up a machine.
 pub struct Roles {
     /// `None` if the state has no schema of its own.
-pub state: Option<Name>,
+    pub state: Option<Name>,
     pub init: Name,
     pub operations: Vec<Name>,
 }
@@ -39,7 +39,11 @@ pub state: Option<Name>,
 /// The whole document. Expansion hides which schemas were building blocks, so `roles` are recorded.
 pub fn document(original: Original, roles: Option<&Roles>) -> Result<String> {
     let (spec, renamed) = renaming::for_fuzz(original);
-    let definitions = Definitions::new(original, &spec, roles.and_then(|roles| roles.state.as_ref()));
+    let definitions = Definitions::new(
+        original,
+        &spec,
+        roles.and_then(|roles| roles.state.as_ref()),
+    );
     layout::write(original, definitions, &renamed, roles)
 }
 

@@ -16,8 +16,15 @@ pub fn size(tree: Child, limit: usize) -> usize {
 fn strict_operands(expr: &Expr) -> Vec<&Expr> {
     use ExprKind::*;
     match expr.kind() {
-        Tuple(parts) | Binding(parts) | Set(parts) | Sequence(parts) | Bag(parts) | Op(_, parts) => parts.iter().collect(),
-        Construct(_, _, Some(operand)) | Payload(_, _, operand) | Field(operand, _) => vec![operand],
+        Tuple(parts)
+        | Binding(parts)
+        | Set(parts)
+        | Sequence(parts)
+        | Bag(parts)
+        | Op(_, parts) => parts.iter().collect(),
+        Construct(_, _, Some(operand)) | Payload(_, _, operand) | Field(operand, _) => {
+            vec![operand]
+        }
         Apply(function, argument) => vec![function, argument],
         _ => Vec::new(),
     }
@@ -30,17 +37,55 @@ pub fn is_total(expr: &Expr) -> bool {
     const LARGEST: usize = 2_000;
     let mut pending = vec![expr];
     for _ in 0..LARGEST {
-        let Some(next) = pending.pop() else { return true };
+        let Some(next) = pending.pop() else {
+            return true;
+        };
         let total = match next.kind() {
             Kind::Op(op, _) => matches!(
                 op,
-                Naturals | PositiveNaturals | Integers | Reals | Power | NonEmptyPower | Finite | NonEmptyFinite
-                    | Product | Arrow(_) | Sequences | NonEmptySequences | InjectiveSequences | Bags | Union
-                    | Intersection | Difference | SymmetricDifference | BigUnion | Dom | Ran | Identity | Compose
-                    | DomRestrict | DomSubtract | RanRestrict | RanSubtract | Inverse | Image | Override
-                    | TransitiveClosure | ReflexiveClosure | Negate | Add | Subtract | Multiply
+                Naturals
+                    | PositiveNaturals
+                    | Integers
+                    | Reals
+                    | Power
+                    | NonEmptyPower
+                    | Finite
+                    | NonEmptyFinite
+                    | Product
+                    | Arrow(_)
+                    | Sequences
+                    | NonEmptySequences
+                    | InjectiveSequences
+                    | Bags
+                    | Union
+                    | Intersection
+                    | Difference
+                    | SymmetricDifference
+                    | BigUnion
+                    | Dom
+                    | Ran
+                    | Identity
+                    | Compose
+                    | DomRestrict
+                    | DomSubtract
+                    | RanRestrict
+                    | RanSubtract
+                    | Inverse
+                    | Image
+                    | Override
+                    | TransitiveClosure
+                    | ReflexiveClosure
+                    | Negate
+                    | Add
+                    | Subtract
+                    | Multiply
             ),
-            Kind::Construct(_, _, Some(_)) | Kind::Payload(..) | Kind::Apply(..) | Kind::Mu(..) | Kind::Let(..) | Kind::If(..) => false,
+            Kind::Construct(_, _, Some(_))
+            | Kind::Payload(..)
+            | Kind::Apply(..)
+            | Kind::Mu(..)
+            | Kind::Let(..)
+            | Kind::If(..) => false,
             _ => true,
         };
         if !total {
@@ -63,7 +108,11 @@ pub fn needs_value(pred: &Pred, variable: &Name) -> bool {
         if next.as_var() == Some(variable) {
             return true;
         }
-        pending.extend(strict_operands(next).into_iter().filter(|operand| seen.insert(*operand)));
+        pending.extend(
+            strict_operands(next)
+                .into_iter()
+                .filter(|operand| seen.insert(*operand)),
+        );
     }
     false
 }

@@ -3,7 +3,10 @@
 use crate::{
     types::{
         Test, Ty, TyKind, Types,
-        tree::{Declaration, Expr, ExprKind, Link, Paragraph, ParagraphId, Pred, PredKind, Schema, SchemaKind, Text},
+        tree::{
+            Declaration, Expr, ExprKind, Link, Paragraph, ParagraphId, Pred, PredKind, Schema,
+            SchemaKind, Text,
+        },
     },
     zcore::print::Global,
 };
@@ -20,7 +23,12 @@ pub struct Triage<'a> {
 
 impl<'a> Triage<'a> {
     pub fn of(paragraph: &Paragraph, types: &'a Types) -> Self {
-        let mut triage = Triage { types, plain: true, paragraphs: Vec::new(), basic_types: Vec::new() };
+        let mut triage = Triage {
+            types,
+            plain: true,
+            paragraphs: Vec::new(),
+            basic_types: Vec::new(),
+        };
         match paragraph {
             Paragraph::Inert => {}
             Paragraph::Constants { text, .. } => triage.text(text),
@@ -33,7 +41,9 @@ impl<'a> Triage<'a> {
                 let branches = free_types.iter().flat_map(|(_, branches)| branches);
                 triage.exprs(branches.filter_map(|branch| branch.domain.as_ref()));
             }
-            Paragraph::Constraint(pred) | Paragraph::Conjecture { claim: pred, .. } => triage.pred(pred),
+            Paragraph::Constraint(pred) | Paragraph::Conjecture { claim: pred, .. } => {
+                triage.pred(pred)
+            }
         }
         triage
     }
@@ -47,7 +57,7 @@ impl<'a> Triage<'a> {
             TyKind::Given(id) => self.basic_types.push(Global::Given(*id)),
             TyKind::Free(id) => self.basic_types.push(Global::Free(*id)),
             // Spivey's Z wants every generic actual determined.
- _ => self.plain &= self.types.is_determined(ty),
+            _ => self.plain &= self.types.is_determined(ty),
         }
     }
 
@@ -66,17 +76,34 @@ impl<'a> Triage<'a> {
             }
             Branch(id, _) => self.basic_types.push(Global::Free(*id)),
             Carrier(ty) => self.basic_type(*ty),
-            Set(items) if matches!(items[..], [Expr { kind: Schema(_), .. }]) => {
+            Set(items)
+                if matches!(
+                    items[..],
+                    [Expr {
+                        kind: Schema(_),
+                        ..
+                    }]
+                ) =>
+            {
                 self.plain = false;
                 self.exprs(items);
             }
-            Set(items) | Sequence(items) | Bag(items) if items.is_empty() => self.plain &= self.types.is_determined(expr.ty),
-Tuple(parts) | Product(parts) | Set(parts) | Sequence(parts) | Bag(parts) => self.exprs(parts),
+            Set(items) | Sequence(items) | Bag(items) if items.is_empty() => {
+                self.plain &= self.types.is_determined(expr.ty)
+            }
+            Tuple(parts) | Product(parts) | Set(parts) | Sequence(parts) | Bag(parts) => {
+                self.exprs(parts)
+            }
             Binding(values) => {
                 self.plain = false;
                 self.exprs(values);
             }
-            Theta(schema, values) => { schema.iter().for_each(|schema| self.reference(schema, false)); self.exprs(values); }
+            Theta(schema, values) => {
+                schema
+                    .iter()
+                    .for_each(|schema| self.reference(schema, false));
+                self.exprs(values);
+            }
             Field(whole, _) => {
                 self.plain &= matches!(self.types.kind(whole.ty), TyKind::Binding(_));
                 self.expr(whole);
@@ -93,7 +120,9 @@ Tuple(parts) | Product(parts) | Set(parts) | Sequence(parts) | Bag(parts) => sel
                 self.text(text);
                 self.expr(&parts[1]);
             }
-            Let(definitions, body) => self.exprs(definitions.iter().map(|(_, value)| value).chain([&**body])),
+            Let(definitions, body) => {
+                self.exprs(definitions.iter().map(|(_, value)| value).chain([&**body]))
+            }
             If(condition, branches) => {
                 self.pred(condition);
                 self.exprs(&**branches);
@@ -108,7 +137,9 @@ Tuple(parts) | Product(parts) | Set(parts) | Sequence(parts) | Bag(parts) => sel
             Truth(_) => {}
             Chain(first, links) => {
                 self.expr(first);
-                links.iter().for_each(|(link, operand)| self.link(link, operand));
+                links
+                    .iter()
+                    .for_each(|(link, operand)| self.link(link, operand));
             }
             Holds(link, operand) => self.link(link, operand),
             Schema(schema, arguments) => {
@@ -153,7 +184,9 @@ Tuple(parts) | Product(parts) | Set(parts) | Sequence(parts) | Bag(parts) => sel
                 Declaration::Include(schema) => self.reference(schema, true),
             }
         }
-        text.predicate.iter().for_each(|predicate| self.pred(predicate));
+        text.predicate
+            .iter()
+            .for_each(|predicate| self.pred(predicate));
     }
 
     /// A schema where plain Z allows its name, perhaps decorated, and under `Δ` or `Ξ` if `framed`.
@@ -176,13 +209,21 @@ Tuple(parts) | Product(parts) | Set(parts) | Sequence(parts) | Bag(parts) => sel
             Named(..) => self.reference(schema, false),
             Set(set) => self.expr(set),
             Text(text) => self.text(text),
-            Decorate(operand) | Rename(operand, _) | Frame(_, operand, _) | Hide(operand) | Not(operand) => self.calculus(operand),
+            Decorate(operand)
+            | Rename(operand, _)
+            | Frame(_, operand, _)
+            | Hide(operand)
+            | Not(operand) => self.calculus(operand),
             Substitute(operand, values) => {
                 self.calculus(operand);
                 self.exprs(values.iter().map(|(_, value)| value));
             }
-            And(operands) | Or(operands) => operands.iter().for_each(|operand| self.calculus(operand)),
-            Implies(operands) | Iff(operands) | Join(operands, _) => operands.iter().for_each(|operand| self.calculus(operand)),
+            And(operands) | Or(operands) => {
+                operands.iter().for_each(|operand| self.calculus(operand))
+            }
+            Implies(operands) | Iff(operands) | Join(operands, _) => {
+                operands.iter().for_each(|operand| self.calculus(operand))
+            }
             Quantify(_, text, body) => {
                 self.text(text);
                 self.calculus(body);

@@ -12,7 +12,8 @@ use crate::{
         ast::{Declaration, Role, SchemaText, Term, TermKind},
     },
     zcore::{
-        Arrow, Binder, BranchShape, Expr, ExprKind, FreeTypeId, Name, Op, Pred, Shape, Type, Variable,
+        Arrow, Binder, BranchShape, Expr, ExprKind, FreeTypeId, Name, Op, Pred, Shape, Type,
+        Variable,
     },
 };
 
@@ -35,11 +36,19 @@ fn number(value: &BigRational) -> Term {
     match (0..=PLACES).find(|places| scaled(*places).is_integer()) {
         Some(0) => digits(value.to_string()),
         Some(places) => {
-            let text = format!("{:0>width$}", scaled(places).to_string(), width = places as usize + 1);
+            let text = format!(
+                "{:0>width$}",
+                scaled(places).to_string(),
+                width = places as usize + 1
+            );
             let (whole, fraction) = text.split_at(text.len() - places as usize);
             digits(format!("{whole}.{fraction}"))
         }
-        None => operation(Role::Function, Op::Divide.name(), [value.numer(), value.denom()].map(|n| digits(n.to_string()))),
+        None => operation(
+            Role::Function,
+            Op::Divide.name(),
+            [value.numer(), value.denom()].map(|n| digits(n.to_string())),
+        ),
     }
 }
 
@@ -60,7 +69,17 @@ impl Notation<'_> {
     pub(super) fn alike(&mut self, exprs: &[&Expr], context: Context) -> Vec<Term> {
         let anchor = exprs.iter().position(|expr| !is_empty(expr)).unwrap_or(0);
         let each = exprs.iter().enumerate();
-        each.map(|(index, expr)| self.expr_in(expr, if index == anchor { context } else { Context::Settled })).collect()
+        each.map(|(index, expr)| {
+            self.expr_in(
+                expr,
+                if index == anchor {
+                    context
+                } else {
+                    Context::Settled
+                },
+            )
+        })
+        .collect()
     }
 
     fn items(&mut self, items: &[Expr], context: Context) -> Vec<Term> {
@@ -79,19 +98,37 @@ impl Notation<'_> {
             }
             ExprKind::Number(value) => return number(value),
             ExprKind::Var(variable) => return reference(&self.variable(variable)),
-            ExprKind::Constant(id) => return reference(&self.global(&spec.constants[id.0].name, Some(Global::Constant(*id)))),
-            ExprKind::Element(id, index) => return reference(&format!("{}__{}", spec.givens[id.0].name, index + 1)),
+            ExprKind::Constant(id) => {
+                return reference(
+                    &self.global(&spec.constants[id.0].name, Some(Global::Constant(*id))),
+                );
+            }
+            ExprKind::Element(id, index) => {
+                return reference(&format!("{}__{}", spec.givens[id.0].name, index + 1));
+            }
             ExprKind::Carrier(ty) => return self.carrier(ty),
             ExprKind::Within(shape) => return self.shape(shape),
             ExprKind::Construct(id, branch, None) => return self.branch(*id, *branch),
             ExprKind::Construct(id, branch, Some(payload)) => {
-                return apply(self.branch(*id, *branch), self.expr_in(payload, Context::Settled));
+                return apply(
+                    self.branch(*id, *branch),
+                    self.expr_in(payload, Context::Settled),
+                );
             }
             ExprKind::Payload(id, branch, value) => {
-                let inverse = operation(Role::Function, Op::Inverse.name(), [self.branch(*id, *branch)]);
+                let inverse = operation(
+                    Role::Function,
+                    Op::Inverse.name(),
+                    [self.branch(*id, *branch)],
+                );
                 return apply(inverse, self.expr(value));
             }
-            ExprKind::Tuple(parts) => TermKind::Tuple(parts.iter().map(|part| self.expr_in(part, context)).collect()),
+            ExprKind::Tuple(parts) => TermKind::Tuple(
+                parts
+                    .iter()
+                    .map(|part| self.expr_in(part, context))
+                    .collect(),
+            ),
             ExprKind::Binding(values) => return self.binding(expr.ty(), values),
             ExprKind::Field(whole, index) => return self.field(whole, *index),
             ExprKind::Set(items) if items.is_empty() => return self.tool("∅", Vec::new()),
@@ -99,15 +136,28 @@ impl Notation<'_> {
             ExprKind::Sequence(items) => TermKind::Sequence(self.items(items, context)),
             ExprKind::Bag(items) => TermKind::Bag(self.items(items, context)),
             ExprKind::Comprehension(binder, result) => return self.comprehension(binder, result),
-            ExprKind::Lambda { binder, argument, result } => return self.lambda(binder, argument, result),
+            ExprKind::Lambda {
+                binder,
+                argument,
+                result,
+            } => return self.lambda(binder, argument, result),
             ExprKind::Mu(binder, result) => {
                 let (text, result) = self.with_result(binder, result);
                 TermKind::Mu(text, result)
             }
-            ExprKind::Let(definitions, body) => return self.let_in(definitions, |this| this.expr_in(body, context)),
+            ExprKind::Let(definitions, body) => {
+                return self.let_in(definitions, |this| this.expr_in(body, context));
+            }
             ExprKind::If(condition, then, otherwise) => {
-                let (condition, mut branches) = (self.pred(condition), self.alike(&[then, otherwise], context));
-                TermKind::If(Box::new([condition, branches.remove(0), branches.remove(0)]))
+                let (condition, mut branches) = (
+                    self.pred(condition),
+                    self.alike(&[then, otherwise], context),
+                );
+                TermKind::If(Box::new([
+                    condition,
+                    branches.remove(0),
+                    branches.remove(0),
+                ]))
             }
             ExprKind::Apply(function, argument) => return self.application(function, argument),
             ExprKind::Op(op, operands) => return self.op(*op, operands, context),
@@ -124,8 +174,16 @@ impl Notation<'_> {
             }
         }
         // Spivey would read one schema's name in braces as a comprehension.
-        if let [Term { kind: TermKind::Reference(..), .. }] = &terms[..]
-            && matches!(items[0].kind(), ExprKind::Comprehension(..) | ExprKind::Carrier(Type::Binding(_)))
+        if let [
+            Term {
+                kind: TermKind::Reference(..),
+                ..
+            },
+        ] = &terms[..]
+            && matches!(
+                items[0].kind(),
+                ExprKind::Comprehension(..) | ExprKind::Carrier(Type::Binding(_))
+            )
         {
             terms.push(terms[0].clone());
         }
@@ -133,14 +191,25 @@ impl Notation<'_> {
     }
 
     fn branch(&mut self, id: FreeTypeId, branch: usize) -> Term {
-        reference(&self.global(&self.spec.free_types[id.0].branches[branch].name, Some(Global::Free(id))))
+        reference(&self.global(
+            &self.spec.free_types[id.0].branches[branch].name,
+            Some(Global::Free(id)),
+        ))
     }
 
     fn application(&mut self, function: &Expr, argument: &Expr) -> Term {
-        let (function, argument) = (self.expr(function), self.expr_in(argument, Context::Settled));
+        let (function, argument) = (
+            self.expr(function),
+            self.expr_in(argument, Context::Settled),
+        );
         match (&function.kind, argument.kind) {
             (TermKind::Reference(operator, _), TermKind::Tuple(pair))
-                if !self.spivey && pair.len() == 2 && matches!(operator.word.split(' ').collect::<Vec<_>>()[..], ["_", _, "_"]) =>
+                if !self.spivey
+                    && pair.len() == 2
+                    && matches!(
+                        operator.word.split(' ').collect::<Vec<_>>()[..],
+                        ["_", _, "_"]
+                    ) =>
             {
                 operation(Role::Function, &operator.word, pair)
             }
@@ -151,30 +220,35 @@ impl Notation<'_> {
     fn op(&mut self, op: Op, operands: &[Expr], context: Context) -> Term {
         use Op::*;
         let (operands, actual) = match (op, operands) {
-            (BigIntersection | ReflexiveClosure | Iterate, [operands @ .., actual]) => {
-                (operands, Some(actual).filter(|actual| !matches!(actual.kind(), ExprKind::Carrier(_))))
-            }
+            (BigIntersection | ReflexiveClosure | Iterate, [operands @ .., actual]) => (
+                operands,
+                Some(actual).filter(|actual| !matches!(actual.kind(), ExprKind::Carrier(_))),
+            ),
             _ => (operands, None),
         };
         let mut terms = match op {
-            Union | Intersection | Difference | SymmetricDifference | Override | Concat | BagUnion | BagDifference => {
-                self.items(operands, context)
-            }
+            Union | Intersection | Difference | SymmetricDifference | Override | Concat
+            | BagUnion | BagDifference => self.items(operands, context),
             _ => operands.iter().map(|operand| self.expr(operand)).collect(),
         };
         let actuals: Vec<Term> = actual.map(|actual| self.expr(actual)).into_iter().collect();
         match op {
             Naturals | PositiveNaturals | Integers | Reals => self.tool(op.name(), actuals),
             Product => term(TermKind::Product(terms)),
-            Power | NonEmptyPower | Finite | NonEmptyFinite | Arrow(_) | Identity | Sequences | NonEmptySequences
-            | InjectiveSequences | Bags => generic(op, terms),
+            Power | NonEmptyPower | Finite | NonEmptyFinite | Arrow(_) | Identity | Sequences
+            | NonEmptySequences | InjectiveSequences | Bags => generic(op, terms),
             SymmetricDifference if self.spivey => {
                 let union = operation(Role::Function, Union.name(), terms);
                 let common = self.op(Intersection, operands, context);
                 operation(Role::Function, Difference.name(), [union, common])
             }
-            Iterate if !actuals.is_empty() => apply(apply(self.tool("iter", actuals), terms.remove(1)), terms.remove(0)),
-            _ if op.name().contains(' ') && actuals.is_empty() => operation(Role::Function, op.name(), terms),
+            Iterate if !actuals.is_empty() => apply(
+                apply(self.tool("iter", actuals), terms.remove(1)),
+                terms.remove(0),
+            ),
+            _ if op.name().contains(' ') && actuals.is_empty() => {
+                operation(Role::Function, op.name(), terms)
+            }
             _ => apply(self.tool(op.name(), actuals), terms.remove(0)),
         }
     }
@@ -185,61 +259,124 @@ impl Notation<'_> {
         }
         let spec = self.spec;
         match ty {
-            Type::Number => self.tool(if spec.uses_reals { Op::Reals } else { Op::Integers }.name(), Vec::new()),
-            Type::Given(id) => reference(&self.global(&spec.givens[id.0].name, Some(Global::Given(*id)))),
-            Type::Free(id) => reference(&self.global(&spec.free_types[id.0].name, Some(Global::Free(*id)))),
-            Type::Set(element) => match &**element {
-                Type::Tuple(pair) if pair.len() == 2 => {
-                    generic(Op::Arrow(Arrow::default()), [self.carrier(&pair[0]), self.carrier(&pair[1])])
+            Type::Number => self.tool(
+                if spec.uses_reals {
+                    Op::Reals
+                } else {
+                    Op::Integers
                 }
+                .name(),
+                Vec::new(),
+            ),
+            Type::Given(id) => {
+                reference(&self.global(&spec.givens[id.0].name, Some(Global::Given(*id))))
+            }
+            Type::Free(id) => {
+                reference(&self.global(&spec.free_types[id.0].name, Some(Global::Free(*id))))
+            }
+            Type::Set(element) => match &**element {
+                Type::Tuple(pair) if pair.len() == 2 => generic(
+                    Op::Arrow(Arrow::default()),
+                    [self.carrier(&pair[0]), self.carrier(&pair[1])],
+                ),
                 _ => generic(Op::Power, [self.carrier(element)]),
             },
-            Type::Tuple(parts) => term(TermKind::Product(parts.iter().map(|part| self.carrier(part)).collect())),
-            Type::Binding(components) => match self.schema_name(ty, Some(&Pred::truth(true, Span::NONE))) {
-                Some(word) => reference(&word),
-                None if self.spivey => reference(&self.helper(Helper::Signature(ty.clone()))),
-                None => self.signature(components, Self::carrier),
-            },
+            Type::Tuple(parts) => term(TermKind::Product(
+                parts.iter().map(|part| self.carrier(part)).collect(),
+            )),
+            Type::Binding(components) => {
+                match self.schema_name(ty, Some(&Pred::truth(true, Span::NONE))) {
+                    Some(word) => reference(&word),
+                    None if self.spivey => reference(&self.helper(Helper::Signature(ty.clone()))),
+                    None => self.signature(components, Self::carrier),
+                }
+            }
         }
     }
 
     /// The schema that declares each component in the set that `set` writes for it.
-    pub(super) fn signature<T>(&mut self, components: &[(Name, T)], set: fn(&mut Self, &T) -> Term) -> Term {
-        let declare = |(component, of): &(Name, T)| Declaration::Variables(vec![name(component)], set(self, of));
-        term(TermKind::Schema(SchemaText { declarations: components.iter().map(declare).collect(), predicate: None }))
+    pub(super) fn signature<T>(
+        &mut self,
+        components: &[(Name, T)],
+        set: fn(&mut Self, &T) -> Term,
+    ) -> Term {
+        let declare = |(component, of): &(Name, T)| {
+            Declaration::Variables(vec![name(component)], set(self, of))
+        };
+        term(TermKind::Schema(SchemaText {
+            declarations: components.iter().map(declare).collect(),
+            predicate: None,
+        }))
     }
 
     fn shape(&mut self, shape: &Shape) -> Term {
         let integer = |value: i64| number(&BigRational::from_integer(value.into()));
-        let range = |low, high| operation(Role::Function, Op::Range.name(), [integer(low), integer(high)]);
-        let function = |total| Op::Arrow(Arrow { functional: true, total, ..Arrow::default() });
+        let range = |low, high| {
+            operation(
+                Role::Function,
+                Op::Range.name(),
+                [integer(low), integer(high)],
+            )
+        };
+        let function = |total| {
+            Op::Arrow(Arrow {
+                functional: true,
+                total,
+                ..Arrow::default()
+            })
+        };
         match shape {
             Shape::Range(low, high) => range(*low, *high),
             Shape::Integers => reference(Op::Integers.name()),
             Shape::Reals => reference(Op::Reals.name()),
             Shape::Given(id) => self.carrier(&Type::Given(*id)),
-            Shape::Free(id, branches) if branches.iter().all(|branch| *branch == BranchShape::Constant) => {
+            Shape::Free(id, branches)
+                if branches
+                    .iter()
+                    .all(|branch| *branch == BranchShape::Constant) =>
+            {
                 self.carrier(&Type::Free(*id))
             }
             // Z has no short way to say how deep a free type's values go.
             Shape::Free(id, _) => apply(reference("bounded"), self.carrier(&Type::Free(*id))),
-            Shape::Tuple(parts) => term(TermKind::Product(parts.iter().map(|part| self.shape(part)).collect())),
+            Shape::Tuple(parts) => term(TermKind::Product(
+                parts.iter().map(|part| self.shape(part)).collect(),
+            )),
             Shape::Binding(components) => self.signature(components, Self::shape),
             Shape::Set(element) => generic(Op::Power, [self.shape(element)]),
-            Shape::Function { from, to, total } => generic(function(*total), [self.shape(from), self.shape(to)]),
-            Shape::Sequence { item, max_length } => {
-                let short = generic(function(false), [range(1, (*max_length).into()), self.shape(item)]);
-                operation(Role::Function, Op::Intersection.name(), [generic(Op::Sequences, [self.shape(item)]), short])
+            Shape::Function { from, to, total } => {
+                generic(function(*total), [self.shape(from), self.shape(to)])
             }
-            Shape::Bag { item, max_count } => generic(function(false), [self.shape(item), range(1, (*max_count).into())]),
+            Shape::Sequence { item, max_length } => {
+                let short = generic(
+                    function(false),
+                    [range(1, (*max_length).into()), self.shape(item)],
+                );
+                operation(
+                    Role::Function,
+                    Op::Intersection.name(),
+                    [generic(Op::Sequences, [self.shape(item)]), short],
+                )
+            }
+            Shape::Bag { item, max_count } => generic(
+                function(false),
+                [self.shape(item), range(1, (*max_count).into())],
+            ),
         }
     }
 
     /// The strokes that make each component's name into the variable that is its value.
-    pub(super) fn decoration(&mut self, components: &[(Name, Type)], values: &[Expr]) -> Option<String> {
+    pub(super) fn decoration(
+        &mut self,
+        components: &[(Name, Type)],
+        values: &[Expr],
+    ) -> Option<String> {
         let mut strokes = None;
         for ((component, _), value) in components.iter().zip(values) {
-            let own = self.variable(value.as_var()?).as_str().strip_prefix(&**component)?;
+            let own = self
+                .variable(value.as_var()?)
+                .as_str()
+                .strip_prefix(&**component)?;
             if !own.chars().all(crate::syntax::is_stroke) || *strokes.get_or_insert(own) != own {
                 return None;
             }
@@ -248,8 +385,12 @@ impl Notation<'_> {
     }
 
     fn binding(&mut self, ty: &Type, values: &[Expr]) -> Term {
-        let Type::Binding(components) = ty else { return reference("…") };
-        let mut schema = self.schema_name(ty, None).filter(|word| components.iter().all(|(name, _)| **name != **word));
+        let Type::Binding(components) = ty else {
+            return reference("…");
+        };
+        let mut schema = self
+            .schema_name(ty, None)
+            .filter(|word| components.iter().all(|(name, _)| **name != **word));
         if self.spivey && schema.is_none() {
             schema = Some(self.helper(Helper::Signature(ty.clone())));
         }
@@ -257,7 +398,10 @@ impl Notation<'_> {
         if let (Some(schema), Some(strokes)) = (schema, self.decoration(components, values)) {
             return theta(&format!("{schema}{strokes}"));
         }
-        let definitions = components.iter().zip(values).map(|((component, _), value)| (name(component), self.expr(value)));
+        let definitions = components
+            .iter()
+            .zip(values)
+            .map(|((component, _), value)| (name(component), self.expr(value)));
         let mut definitions: Vec<_> = definitions.collect();
         match schema.filter(|_| self.spivey) {
             Some(schema) => {
@@ -274,14 +418,26 @@ impl Notation<'_> {
     fn field(&mut self, whole: &Expr, index: usize) -> Term {
         let operand = self.expr(whole);
         match whole.ty() {
-            Type::Binding(components) => term(TermKind::Select(Box::new(operand), name(&components[index].0))),
-            Type::Tuple(pair) if pair.len() == 2 => apply(self.tool(["first", "second"][index], Vec::new()), operand),
+            Type::Binding(components) => term(TermKind::Select(
+                Box::new(operand),
+                name(&components[index].0),
+            )),
+            Type::Tuple(pair) if pair.len() == 2 => {
+                apply(self.tool(["first", "second"][index], Vec::new()), operand)
+            }
             Type::Tuple(parts) if self.spivey => {
-                let part = |(number, ty): (usize, &Type)| Variable { name: Name::new(format!("x{}", number + 1)), ty: ty.clone(), span: Span::NONE };
+                let part = |(number, ty): (usize, &Type)| Variable {
+                    name: Name::new(format!("x{}", number + 1)),
+                    ty: ty.clone(),
+                    span: Span::NONE,
+                };
                 let variables: Vec<Variable> = parts.iter().enumerate().map(part).collect();
                 let tuple = Expr::tuple(variables.iter().map(Variable::expr).collect(), Span::NONE);
                 let result = variables[index].expr();
-                let binder = Binder { variables, constraint: Pred::truth(true, Span::NONE) };
+                let binder = Binder {
+                    variables,
+                    constraint: Pred::truth(true, Span::NONE),
+                };
                 apply(self.lambda(&binder, &tuple, &result), operand)
             }
             _ => term(TermKind::Component(Box::new(operand), index as u32 + 1)),
@@ -298,9 +454,16 @@ impl Notation<'_> {
     fn comprehension(&mut self, binder: &Binder, result: &Expr) -> Term {
         if let (ExprKind::Binding(values), Type::Binding(components)) = (result.kind(), result.ty())
             && values.len() == binder.variables.len()
-            && components.iter().zip(values).all(|((component, _), value)| {
-                value.as_var() == Some(component) && binder.variables.iter().any(|bound| bound.name == *component)
-            })
+            && components
+                .iter()
+                .zip(values)
+                .all(|((component, _), value)| {
+                    value.as_var() == Some(component)
+                        && binder
+                            .variables
+                            .iter()
+                            .any(|bound| bound.name == *component)
+                })
             && let Some(word) = self.schema_name(result.ty(), Some(&binder.constraint))
         {
             return reference(&word);
@@ -310,24 +473,49 @@ impl Notation<'_> {
     }
 
     fn lambda(&mut self, binder: &Binder, argument: &Expr, result: &Expr) -> Term {
-        if let (ExprKind::Construct(id, branch, Some(payload)), [variable]) = (result.kind(), &binder.variables[..])
+        if let (ExprKind::Construct(id, branch, Some(payload)), [variable]) =
+            (result.kind(), &binder.variables[..])
             && let Some(domain) = &self.spec.free_types[id.0].branches[*branch].payload
             && [payload, argument] == [&variable.expr(); 2]
-            && binder.constraint.conjuncts().iter().all(|conjunct| super::text::declared_set(conjunct, payload) == Some(domain))
+            && binder
+                .constraint
+                .conjuncts()
+                .iter()
+                .all(|conjunct| super::text::declared_set(conjunct, payload) == Some(domain))
         {
             return self.branch(*id, *branch);
         }
-        let (text, [argument, result]) = self.binder(binder, |this| [this.expr(argument), this.expr(result)]);
-        term(if super::text::characteristic_tuple(&text) == Some(argument.clone()) {
-            TermKind::Lambda(text, Box::new(result))
-        } else {
-            TermKind::Comprehension(text, Some(Box::new(operation(Role::Function, "_ ↦ _", [argument, result]))))
-        })
+        let (text, [argument, result]) =
+            self.binder(binder, |this| [this.expr(argument), this.expr(result)]);
+        term(
+            if super::text::characteristic_tuple(&text) == Some(argument.clone()) {
+                TermKind::Lambda(text, Box::new(result))
+            } else {
+                TermKind::Comprehension(
+                    text,
+                    Some(Box::new(operation(
+                        Role::Function,
+                        "_ ↦ _",
+                        [argument, result],
+                    ))),
+                )
+            },
+        )
     }
 
-    pub(super) fn let_in(&mut self, definitions: &[(Name, Expr)], body: impl FnOnce(&mut Self) -> Term) -> Term {
+    pub(super) fn let_in(
+        &mut self,
+        definitions: &[(Name, Expr)],
+        body: impl FnOnce(&mut Self) -> Term,
+    ) -> Term {
         let bound = self.choose(definitions.iter().map(|(variable, _)| variable));
-        let values = bound.iter().zip(definitions).map(|((_, word), (_, value))| (name(word), self.expr(value)));
-        term(TermKind::Let(values.collect(), Box::new(self.within(&bound, body))))
+        let values = bound
+            .iter()
+            .zip(definitions)
+            .map(|((_, word), (_, value))| (name(word), self.expr(value)));
+        term(TermKind::Let(
+            values.collect(),
+            Box::new(self.within(&bound, body)),
+        ))
     }
 }

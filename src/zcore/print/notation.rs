@@ -57,11 +57,17 @@ pub enum Helper {
 }
 
 pub(super) fn term(kind: TermKind) -> Term {
-    Term { kind, span: Span::NONE }
+    Term {
+        kind,
+        span: Span::NONE,
+    }
 }
 
 pub(super) fn name(word: &str) -> ast::Name {
-    ast::Name { word: Word::new(word), span: Span::NONE }
+    ast::Name {
+        word: Word::new(word),
+        span: Span::NONE,
+    }
 }
 
 pub(super) fn reference(word: &str) -> Term {
@@ -77,7 +83,10 @@ pub(super) fn apply(function: Term, argument: Term) -> Term {
 }
 
 fn binding_type(signature: &[Variable]) -> Type {
-    let mut components: Vec<_> = signature.iter().map(|v| (v.name.clone(), v.ty.clone())).collect();
+    let mut components: Vec<_> = signature
+        .iter()
+        .map(|v| (v.name.clone(), v.ty.clone()))
+        .collect();
     components.sort_by(|a, b| a.0.cmp(&b.0));
     Type::Binding(components.into())
 }
@@ -85,7 +94,10 @@ fn binding_type(signature: &[Variable]) -> Type {
 impl<'a> Notation<'a> {
     /// ISO Z, in which every schema can be named.
     pub(super) fn iso(spec: &'a Spec) -> Self {
-        Notation { spivey: false, ..Self::spivey(spec, MESSAGE_TERMS) }
+        Notation {
+            spivey: false,
+            ..Self::spivey(spec, MESSAGE_TERMS)
+        }
     }
 
     /// Spivey's Z, in which no schema can be named until it is [offered](Self::offer).
@@ -107,16 +119,23 @@ impl<'a> Notation<'a> {
     /// Lets the schema be named as a set and under `θ`.
     pub fn offer(&mut self, name: &Name, signature: &[Variable], property: &Pred) {
         let by_property = self.schemas.entry(binding_type(signature)).or_default();
-        by_property.entry(property.clone()).or_insert(Word::new(name));
+        by_property
+            .entry(property.clone())
+            .or_insert(Word::new(name));
     }
 
     /// A schema of this type: the one with `property`, or else any.
     pub(super) fn schema_name(&mut self, ty: &Type, property: Option<&Pred>) -> Option<Word> {
         if !self.spivey && self.schemas.is_empty() {
-            self.spec.schemas.iter().for_each(|(name, schema)| self.offer(name, &schema.signature, &schema.property));
+            self.spec
+                .schemas
+                .iter()
+                .for_each(|(name, schema)| self.offer(name, &schema.signature, &schema.property));
         }
         let by_property = self.schemas.get(ty)?;
-        let word = property.map_or(by_property.values().next(), |property| by_property.get(property));
+        let word = property.map_or(by_property.values().next(), |property| {
+            by_property.get(property)
+        });
         word.copied().filter(|word| !self.is_hidden(*word))
     }
 
@@ -145,7 +164,10 @@ impl<'a> Notation<'a> {
     }
 
     /// What each of these variables would be called if they were bound here.
-    pub(super) fn choose<'n>(&self, names: impl Iterator<Item = &'n Name> + Clone) -> Vec<(Name, Word)> {
+    pub(super) fn choose<'n>(
+        &self,
+        names: impl Iterator<Item = &'n Name> + Clone,
+    ) -> Vec<(Name, Word)> {
         let mut chosen: Vec<(Name, Word)> = Vec::new();
         for name in names.clone() {
             let mut word = Word::new(name);
@@ -164,7 +186,11 @@ impl<'a> Notation<'a> {
         chosen
     }
 
-    pub(super) fn within<T>(&mut self, bound: &[(Name, Word)], write: impl FnOnce(&mut Self) -> T) -> T {
+    pub(super) fn within<T>(
+        &mut self,
+        bound: &[(Name, Word)],
+        write: impl FnOnce(&mut Self) -> T,
+    ) -> T {
         let outer = self.scope.len();
         self.scope.extend_from_slice(bound);
         let written = write(self);
@@ -181,7 +207,10 @@ impl<'a> Notation<'a> {
 
     /// Has the next attempt rename any variable from `depth` inwards that is called `word`.
     fn keep_visible(&mut self, word: Word, depth: usize) {
-        if self.scope[depth..].iter().any(|(_, called)| *called == word) {
+        if self.scope[depth..]
+            .iter()
+            .any(|(_, called)| *called == word)
+        {
             self.avoided.insert(word);
         }
     }
@@ -207,12 +236,21 @@ impl<'a> Notation<'a> {
                 Helper::Alias(word, _) => format!("{}_global", Name::new(word.as_str()).stem()),
                 Helper::Signature(_) => "Binding".into(),
             };
-            let taken = |name: &Name| self.spec.has_name(name) || self.helpers.values().any(|word| **word == **name);
+            let taken = |name: &Name| {
+                self.spec.has_name(name) || self.helpers.values().any(|word| **word == **name)
+            };
             let stem = Name::new(stem);
-            let word = Word::new(&if taken(&stem) { stem.fresh(taken) } else { stem });
+            let word = Word::new(&if taken(&stem) {
+                stem.fresh(taken)
+            } else {
+                stem
+            });
             self.helpers.insert(helper.clone(), word);
         }
-        let (index, _, &word) = self.helpers.get_full(&helper).expect("it has just been added");
+        let (index, _, &word) = self
+            .helpers
+            .get_full(&helper)
+            .expect("it has just been added");
         self.mentioned.insert(Global::Helper(index));
         self.keep_visible(word, 0);
         word
@@ -223,7 +261,9 @@ impl Name {
     /// The letters and digits of the name, from which others can be made: `foo` for `_ \foo _`.
     pub fn stem(&self) -> String {
         let is_plain = |c: char| c.is_ascii_alphanumeric() || c == '_' || ('Α'..='ω').contains(&c);
-        let words = self.split(|c| !is_plain(c)).filter(|word| word.starts_with(char::is_alphabetic));
+        let words = self
+            .split(|c| !is_plain(c))
+            .filter(|word| word.starts_with(char::is_alphabetic));
         let stem = words.collect::<Vec<_>>().join("_");
         if stem.is_empty() { "op".into() } else { stem }
     }
