@@ -223,7 +223,7 @@ fn second_opinion(
     rest.properties.retain(|property| {
         is_open(&property.name) && (is_endless || matches!(property.claim, Claim::Temporal(_)))
     });
-    let has_work = !rest.properties.is_empty() || (is_endless && is_open(eval::DEADLOCK_FREE));
+    let has_work = !rest.properties.is_empty() || (is_endless && !has_failed && is_open(eval::DEADLOCK_FREE));
     if !has_work
         || first.vacuity.is_some()
         || (args.fail_fast && has_failed)
@@ -237,9 +237,8 @@ fn second_opinion(
         .find(|(_, external, _)| *external == engine)?;
     match engines::check(&rest, engine, settings) {
         Ok(mut report) => {
-            report
-                .findings
-                .retain(|finding| is_endless || finding.name != eval::DEADLOCK_FREE);
+            // Where the checker cannot decide deadlock either, the first reason stands.
+report.findings.retain(|finding| finding.name != eval::DEADLOCK_FREE || (is_endless && !matches!(finding.verdict, Verdict::Unknown(_))));
             Some((name, report))
         }
         Err(refusal) => {

@@ -140,6 +140,11 @@ impl Evaluator {
             Op::Reverse => items.reverse(),
             Op::Tail => items = require(items.split_first())?.1.to_vec(),
             Op::Front => drop(require(items.pop())?),
+            Op::Extract
+                if !self.is_subset(&operands[0], &integers(Some(Number::ONE), None, origin))? =>
+            {
+                return Err(Cause::Undefined.into());
+            }
             Op::Extract | Op::Filter => {
                 for (index, item) in (1..).zip(std::mem::take(&mut items)) {
                     let kept = match op {

@@ -39,6 +39,11 @@ const LARGEST_JOB: usize = 1024;
 const SMALLEST_JOB: usize = 16;
 /// The most steps of one operation from one state.
 const MOST_STEPS: usize = 1 << 22;
+/// The default limits on states: in general; with unbounded numbers; and once inputs are being
+/// sampled from those, when the search can no longer prove anything.
+const MOST_STATES: usize = 100_000_000;
+const ENDLESS_STATES: usize = 1_000_000;
+const SAMPLED_STATES: usize = 500;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Limits {
@@ -73,15 +78,17 @@ pub fn is_unbounded(machine: &Machine) -> bool {
 
 /// Decides deadlock freedom, invariants and `unless`. Other properties come out unknown.
 pub fn check(machine: &Machine, limits: &Limits, progress: &mut dyn FnMut(Progress)) -> Report {
-    let default = match (has_unbounded_parameters(machine), is_unbounded(machine)) {
-        (true, _) => 2_000,
-        (_, true) => 1_000_000,
-        _ => 100_000_000,
+    let is_endless = is_unbounded(machine) && limits.max_states.is_none();
+    let default = if is_endless {
+        ENDLESS_STATES
+    } else {
+        MOST_STATES
     };
     let mut search = Search {
         machine,
         limits,
-        max_states: limits.max_states.unwrap_or(default) as usize,
+        max_states: limits.max_states.map_or(default, |most| most as usize),
+        is_endless,
         states: Strings::default(),
         parents: Vec::new(),
         index: HashTable::new(),
@@ -107,7 +114,7 @@ pub fn check(machine: &Machine, limits: &Limits, progress: &mut dyn FnMut(Progre
 enum Shortfall {
     States,
     Depth(u32),
-    FirstViolation,
+    Violation,
     Doubt(Stop),
 }
 
@@ -115,6 +122,8 @@ struct Search<'m> {
     machine: &'m Machine,
     limits: &'m Limits,
     max_states: usize,
+    /// Whether there may be infinitely many states, and the user has set no limit on them.
+    is_endless: bool,
     states: Strings,
     /// An initial state is its own parent.
     parents: Vec<u32>,
@@ -280,6 +289,9 @@ impl Search<'_> {
             }
             Event::Doubt(_, stop) => {
                 self.is_over |= stop.is_fatal();
+                if self.is_endless {
+                    self.max_states = self.max_states.min(SAMPLED_STATES);
+                }
                 self.shortfall.get_or_insert(Shortfall::Doubt(stop));
             }
         }
@@ -287,8 +299,9 @@ impl Search<'_> {
 
     fn violate(&mut self, property: usize, next: Option<Vec<u8>>) {
         self.violations[property].get_or_insert((self.visited, next));
-        if self.limits.fail_fast {
-            (self.is_over, self.shortfall) = (true, Some(Shortfall::FirstViolation));
+        let properties = &self.violations[..self.machine.properties.len()];
+        if self.limits.fail_fast || (self.is_endless && properties.iter().all(Option::is_some)) {
+            (self.is_over, self.shortfall) = (true, Some(Shortfall::Violation));
         }
     }
 
@@ -322,9 +335,7 @@ impl Search<'_> {
                 "a temporal formula needs an external checker: `--engine nusmv` or `--engine sal`"
                     .into()
             }
-            (Some(Shortfall::FirstViolation), _) => {
-                "the search stopped at the first violation".into()
-            }
+            (Some(Shortfall::Violation), _) => "the search stopped at a violation".into(),
             (Some(Shortfall::Depth(depth)), _) => format!("no violation in {depth} steps (--bmc)"),
             (
                 Some(
