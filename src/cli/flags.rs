@@ -134,6 +134,23 @@ impl Flags {
         Ok(line.flags)
     }
 
+    /// The first flag that chooses a machine or asks something of its runs.
+    pub fn about_one_machine(&self) -> Option<&'static str> {
+        let given = [
+            ("--state", self.state.is_some()),
+            ("--init", self.init.is_some()),
+            ("--invariant", !self.invariant.is_empty()),
+            ("--property", !self.property.is_empty()),
+            ("--goal", !self.goal.is_empty()),
+            ("--weak-fair", !self.weak_fair.is_empty()),
+            ("--strong-fair", !self.strong_fair.is_empty()),
+        ];
+        given
+            .into_iter()
+            .find(|(_, is_given)| *is_given)
+            .map(|(flag, _)| flag)
+    }
+
     /// Applies the command line over the document's flags, whose properties it may redefine.
     pub fn override_in(self, options: &mut Options) {
         let name = |text: &String| property_name(text).map(|(name, _)| name.to_string());
@@ -195,7 +212,7 @@ fn count() -> RangedU64ValueParser<u32> {
     RangedU64ValueParser::new().range(0..=LARGEST_BOUND)
 }
 
-fn setting(text: &str) -> Parsed<(String, String)> {
+pub fn setting(text: &str) -> Parsed<(String, String)> {
     match text.split_once('=') {
         Some((name, value)) if !name.trim().is_empty() && !value.trim().is_empty() => {
             Ok((name.trim().into(), value.trim().into()))

@@ -94,7 +94,27 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> ExitCode
     ExitCode::from(status as u8)
 }
 
-fn parse_and_run(arguments: Vec<OsString>) -> Status {
+/// Moves a command's name ahead of `--message-format`, after which it would be taken for a file.
+fn command_first(arguments: &mut [OsString]) {
+    let place = match arguments
+        .get(1)
+        .and_then(|flag| flag.to_str()?.strip_prefix("--message-format"))
+    {
+        Some("") => 3,
+        Some(_) => 2,
+        None => return,
+    };
+    if arguments
+        .get(place)
+        .and_then(|name| name.to_str())
+        .is_some_and(Command::has_subcommand)
+    {
+        arguments[1..=place].rotate_right(1);
+    }
+}
+
+fn parse_and_run(mut arguments: Vec<OsString>) -> Status {
+    command_first(&mut arguments);
     let line = match CommandLine::try_parse_from(arguments) {
         Ok(line) => line,
         Err(usage) => {

@@ -5,9 +5,10 @@ use std::{
     path::{Path, PathBuf},
 };
 
+use clap::CommandFactory;
 use itertools::Itertools;
 
-use super::{Console, Outcome, Status, load::Input, output::write_files};
+use super::{CommandLine, Console, Failure, Outcome, Status, load::Input, output::write_files};
 use crate::{
     emit::{self, Destination},
     eval::{self, Vacuity},
@@ -54,7 +55,11 @@ enum Target {
 pub fn run(args: Args, console: &mut Console) -> Outcome {
     args.output.target()?;
     let first = args.input.specs[0].clone();
-    let machine = args.input.load(console)?.machine(console)?;
+    let machine = args
+        .input
+        .load(console)
+        .map_err(|failure| suggest_command(failure, &first))?
+        .machine(console)?;
     console.warnings.extend(vacuity(&machine));
     let dead_ends = if args.no_stutter {
         DeadEnds::Stop
@@ -62,6 +67,18 @@ pub fn run(args: Args, console: &mut Console) -> Outcome {
         DeadEnds::Stutter
     };
     args.output.write(&machine, dead_ends, &first, console)
+}
+
+/// A file that is not there may be a command that was misspelt.
+fn suggest_command(mut failure: Failure, first: &Path) -> Failure {
+    let line = CommandLine::command();
+    let mut names = line.get_subcommands().map(clap::Command::get_name);
+    let near =
+        names.find(|name| strsim::osa_distance(name, &first.to_string_lossy()) <= name.len() / 3);
+    if let (Some(name), [error], false) = (near, &mut failure.0[..], first.exists()) {
+        error.hints = vec![format!("did you mean `z2sal {name}`?")];
+    }
+    failure
 }
 
 /// A warning, if a quick search shows that the machine cannot start.

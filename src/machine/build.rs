@@ -161,6 +161,7 @@ pub fn build(
         builder.confine(&facts, name, |confiner| confine_claim(claim, confiner))?;
     }
     builder.bounds.check_flags()?;
+    warnings.append(&mut builder.bounds.warnings);
     Ok(Machine {
         globals: constants.globals(),
         state_name: state.name.clone(),

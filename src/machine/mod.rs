@@ -16,10 +16,12 @@ mod options;
 mod parts;
 pub mod plan;
 mod properties;
+pub mod refinement;
 pub mod roles;
 mod terms;
 
 pub use build::{Demands, build, close};
+pub use commands::is_slip;
 pub use footprint::Footprint;
 pub use options::{Framing, Interval, Options};
 pub use parts::*;

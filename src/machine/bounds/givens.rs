@@ -1,6 +1,7 @@
 //! The sizes of given sets.
 
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
 use super::shaping::{DEFAULT_BOUND, origin};
 use crate::{
@@ -10,7 +11,7 @@ use crate::{
         lookup,
     },
     source::{Diagnostic, Result},
-    zcore::{Child, Expr, ExprKind, GivenId, Op, Pred, PredKind, Relation, Type},
+    zcore::{Child, Expr, ExprKind, GivenId, Op, Pred, PredKind, Relation, Spec, Type},
 };
 
 /// The size of each given set and where it came from. `world` knows the fixed constants.
@@ -18,9 +19,12 @@ pub fn given_sizes(world: &World, options: &Options) -> Result<Vec<(u32, Origin)
     let spec = world.spec();
     let general = options.size.unwrap_or(DEFAULT_BOUND);
     let size = |id: usize| {
-        let allowed = spec.axioms.iter().fold(Range::POSITIVE, |allowed, axiom| {
-            allowed.meet(stated_size(world, GivenId(id), axiom).unwrap_or(Range::ALL))
-        });
+        let allowed = spec.axioms.iter().fold(
+            Range::between(Some(distinct_elements(spec, GivenId(id)).max(1)), None),
+            |allowed, axiom| {
+                allowed.meet(stated_size(world, GivenId(id), axiom).unwrap_or(Range::ALL))
+            },
+        );
         let end = |end: Option<i64>| {
             end.filter(|_| !allowed.is_empty())
                 .and_then(|end| u32::try_from(end).ok())
@@ -64,13 +68,6 @@ fn stated_size(world: &World, id: GivenId, axiom: &Pred) -> Option<Range> {
     {
         return Some(Range::point(members.iter().unique().count() as i64));
     }
-    // As many constants as are said to differ.
-    if let (Relation::Equal, ExprKind::Op(Op::Size, of)) = (relation, left.kind())
-        && matches!(of[0].kind(), ExprKind::Set(_))
-        && of[0].ty().element() == Some(&Type::Given(id))
-    {
-        return Some(Range::between(world.integer(right), None));
-    }
     let number = Range::point(is_size(this).then(|| world.integer(other))??);
     let one = Range::point(1);
     match (relation, mirrored) {
@@ -80,6 +77,75 @@ fn stated_size(world: &World, id: GivenId, axiom: &Pred) -> Option<Range> {
         (Relation::Less, false) | (Relation::Greater, true) => Some(number.minus(one).and_below()),
         (Relation::Less, true) | (Relation::Greater, false) => Some(number.plus(one).and_above()),
         _ => None,
+    }
+}
+
+/// How many elements of the set the axioms name and say to be different.
+fn distinct_elements(spec: &Spec, id: GivenId) -> i64 {
+    let groups = spec.axioms.iter().map(different).filter(|group| {
+        group
+            .first()
+            .is_some_and(|first| *first.ty() == Type::Given(id))
+    });
+    let groups: Vec<Vec<&Expr>> = groups.collect();
+    let pairs = groups
+        .iter()
+        .flat_map(|group| group.iter().cartesian_product(group));
+    let apart: FxHashSet<(&Expr, &Expr)> = pairs
+        .filter(|(a, b)| a != b)
+        .map(|(a, b)| (*a, *b))
+        .collect();
+    let named: Vec<&Expr> = groups.iter().flatten().copied().unique().collect();
+    let grow = |group: &Vec<&Expr>| {
+        let mut clique: Vec<&Expr> = Vec::new();
+        for &candidate in group.iter().chain(&named) {
+            if clique
+                .iter()
+                .all(|member| apart.contains(&(member, candidate)))
+            {
+                clique.push(candidate);
+            }
+        }
+        clique.len() as i64
+    };
+    groups.iter().map(grow).max().unwrap_or(0)
+}
+
+/// Terms of which the axiom says that no two are equal.
+fn different(axiom: &Pred) -> Vec<&Expr> {
+    fn items(display: &Expr) -> &[Expr] {
+        match display.kind() {
+            ExprKind::Set(items) | ExprKind::Sequence(items) => items,
+            _ => &[],
+        }
+    }
+    let one_of_each = |sets| {
+        items(sets)
+            .iter()
+            .filter_map(|set| items(set).first())
+            .collect()
+    };
+    match axiom.kind() {
+        PredKind::Disjoint(sets) | PredKind::Relate(Relation::Partition, sets, _) => {
+            one_of_each(sets)
+        }
+        PredKind::Relate(Relation::NotEqual, a, b) => vec![a, b],
+        PredKind::Not(equation) => match equation.kind() {
+            PredKind::Relate(Relation::Equal, a, b) => vec![a, b],
+            _ => Vec::new(),
+        },
+        PredKind::Relate(relation, left, right) => match (relation, left.kind(), right.kind()) {
+            (Relation::Member, _, ExprKind::Op(Op::InjectiveSequences, _)) => {
+                items(left).iter().collect()
+            }
+            (Relation::Equal, ExprKind::Op(Op::Size, of), _)
+                if right.as_integer() == Some(items(&of[0]).len() as i64) =>
+            {
+                items(&of[0]).iter().collect()
+            }
+            _ => Vec::new(),
+        },
+        _ => Vec::new(),
     }
 }
 

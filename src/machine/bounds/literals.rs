@@ -4,6 +4,7 @@
 //! assigned to each other fall into one class, much as in type inference, and a class remembers
 //! the literals in it. So the keys of a function can meet other literals than its values.
 
+use indexmap::IndexSet;
 use num_traits::ToPrimitive;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -29,6 +30,16 @@ pub struct Met {
     pub greatest: i64,
     /// For the positions of sequences: the longest display.
     pub longest: u32,
+}
+
+impl Met {
+    fn and(self, other: Met) -> Met {
+        Met {
+            least: self.least.min(other.least),
+            greatest: self.greatest.max(other.greatest),
+            longest: self.longest.max(other.longest),
+        }
+    }
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -57,6 +68,8 @@ pub struct Literals {
     parents: Vec<usize>,
     met: Vec<Met>,
     owned: FxHashMap<Owner, Places>,
+    /// A place in a definition, and its copy at a use.
+    copies: Vec<(usize, usize)>,
 }
 
 pub fn width(ty: &Type) -> usize {
@@ -85,12 +98,26 @@ impl Literals {
 
     pub fn met_by(&self, owner: &Owner, ty: &Type) -> Vec<Met> {
         match self.owned.get(owner) {
-            Some(places) => places
-                .iter()
-                .map(|place| self.met[self.root(*place)])
-                .collect(),
+            Some(places) => places.iter().map(|place| self.met_at(*place)).collect(),
             None => vec![Met::default(); width(ty)],
         }
+    }
+
+    /// A variable in a definition meets what the definition meets wherever it is used.
+    fn met_at(&self, place: usize) -> Met {
+        let mut classes = IndexSet::from([self.root(place)]);
+        let mut next = 0;
+        while let Some(&class) = classes.get_index(next) {
+            let uses = self
+                .copies
+                .iter()
+                .filter(|(original, _)| self.root(*original) == class);
+            classes.extend(uses.map(|(_, copy)| self.root(*copy)));
+            next += 1;
+        }
+        classes
+            .iter()
+            .fold(Met::default(), |all, class| all.and(self.met[*class]))
     }
 
     fn root(&self, mut place: usize) -> usize {
@@ -131,12 +158,7 @@ impl Literals {
         for (&this, &that) in these.iter().zip(those) {
             let (a, b) = (self.root(this), self.root(that));
             let (kept, merged) = (a.min(b), a.max(b));
-            let (one, other) = (self.met[a], self.met[b]);
-            self.met[kept] = Met {
-                least: one.least.min(other.least),
-                greatest: one.greatest.max(other.greatest),
-                longest: one.longest.max(other.longest),
-            };
+            self.met[kept] = self.met[a].and(self.met[b]);
             for place in [merged, this, that] {
                 self.parents[place] = kept;
             }
@@ -152,7 +174,10 @@ impl Literals {
                 .entry(root)
                 .or_insert_with(|| self.place(self.met[root]))
         };
-        places.iter().map(copy).collect()
+        let copied: Places = places.iter().map(copy).collect();
+        self.copies
+            .extend(places.iter().copied().zip(copied.iter().copied()));
+        copied
     }
 }
 

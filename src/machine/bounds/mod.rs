@@ -31,6 +31,7 @@ pub struct Bounds {
     pub options: Options,
     pub literals: Literals,
     pub listed: Vec<Bound>,
+    pub warnings: Vec<Diagnostic>,
     /// Every name that `--bound` could have been given.
     subjects: Vec<String>,
 }
@@ -67,6 +68,7 @@ impl Bounds {
             options: options.clone(),
             literals: Literals::default(),
             listed: Vec::new(),
+            warnings: Vec::new(),
             subjects: Vec::new(),
         }
     }
@@ -111,7 +113,15 @@ impl Bounds {
         let refuse = |fault: Fault| fault.report(world, &variable.name, variable.span);
         let hull =
             |extents: &[Extent]| extents.iter().fold(Extent::Never, |all, one| all.join(one));
-        let mut extents: Vec<Extent> = cases.iter().map(|facts| facts.value(term)).collect();
+        // A case that says nothing of a parameter does the same for all its values, so it needs no more
+        // of them than the other cases do.
+        let speaks = |facts: &&Facts| facts.speaks_of(&variable.name);
+        let is_spoken_of = cases
+            .iter()
+            .filter(speaks)
+            .any(|facts| facts.value(term) != Extent::Never);
+        let speaking = cases.iter().filter(|facts| !is_spoken_of || speaks(facts));
+        let mut extents: Vec<Extent> = speaking.map(|facts| facts.value(term)).collect();
         let mut assumptions: Vec<Assumption> = Vec::new();
         if let Some(interval) = self.flag_for(subject) {
             let allowed = hull(&extents);
@@ -123,6 +133,15 @@ impl Bounds {
                 Diagnostic::error("bad-bound", variable.span, message)
                     .hint("the size of a given set is set by `--size SET=N`")
             })?;
+            if limit.sets().size.high().is_some() && allowed.sets().size.low() < Some(interval.low)
+            {
+                let message = format!(
+                    "`--bound` limits only the greatest length of `{}`; shorter sequences remain",
+                    variable.name
+                );
+                self.warnings
+                    .push(Diagnostic::warning("bad-bound", variable.span, message));
+            }
             extents
                 .iter_mut()
                 .for_each(|extent| *extent = extent.meet(&limit));
@@ -150,8 +169,11 @@ impl Bounds {
             shape = self.shape(world, subject, &whole).map_err(refuse)?.0;
         }
         assumptions.extend(open);
-        if let (Shape::Range(low, high), [(extent, _)]) = (&shape, &mut assumptions[..]) {
-            *extent = format!("{low}..{high}");
+        if let Shape::Range(low, high) = &shape {
+            assumptions.truncate(1);
+            assumptions
+                .iter_mut()
+                .for_each(|(extent, _)| *extent = format!("{low}..{high}"));
         }
         let assumed = !assumptions.is_empty();
         if assumed {
@@ -315,7 +337,7 @@ fn narrowing(extent: &Extent, ty: &Type, interval: Interval) -> Option<(Extent, 
         }
         _ => every_number(ty, range),
     };
-    has_numbers(ty).then(|| (limit, interval.to_string()))
+    has_numbers(ty).then(|| (limit, format!("integers {interval}")))
 }
 
 fn every_number(ty: &Type, range: Range) -> Extent {

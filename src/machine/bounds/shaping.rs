@@ -10,7 +10,7 @@ use crate::{
         terms::fields,
     },
     source::{Diagnostic, Span},
-    zcore::{BranchShape, FreeTypeId, Shape, Type},
+    zcore::{BranchShape, FreeTypeId, Name, Shape, Type},
 };
 
 /// The size of a given set, the length of a sequence, the count in a bag, the depth of a free
@@ -24,9 +24,10 @@ const MOST_PARTS: u32 = 100_000;
 pub type Assumption = (String, Origin);
 
 /// Why a variable has no shape.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Fault {
-    Infinite,
+    /// With the component at fault, if it is in a binding.
+    Infinite(Option<Name>),
     ListsReals,
     ListsIntegers,
     NoValue(FreeTypeId),
@@ -123,7 +124,16 @@ impl<'a> Shaper<'a> {
     ) -> Result<Vec<Shape>, Fault> {
         let mut shapes = Vec::new();
         for (index, field) in fields(ty).enumerate() {
-            shapes.push(self.shape(&extent.field(index), field, at)?);
+            let name_it = |fault| match (fault, ty) {
+                (Fault::Infinite(None), Type::Binding(components)) => {
+                    Fault::Infinite(Some(components[index].0.clone()))
+                }
+                (fault, _) => fault,
+            };
+            shapes.push(
+                self.shape(&extent.field(index), field, at)
+                    .map_err(name_it)?,
+            );
             at = at.after(field);
         }
         Ok(shapes)
@@ -163,7 +173,7 @@ impl<'a> Shaper<'a> {
             _ => (low, high),
         };
         self.assume(
-            format!("{low}..{high}"),
+            format!("integers {low}..{high}"),
             "--int",
             self.options.integers.is_some(),
         );
@@ -173,7 +183,7 @@ impl<'a> Shaper<'a> {
     fn set(&mut self, sets: Sets, element: &Type, at: Position) -> Result<Shape, Fault> {
         let count = |number: i64| u32::try_from(number).unwrap_or(u32::MAX);
         let (key, value) = match element {
-            _ if sets.infinite => return Err(Fault::Infinite),
+            _ if sets.infinite => return Err(Fault::Infinite(None)),
             Type::Tuple(pair) if pair.len() == 2 && sets.functional => (&pair[0], &pair[1]),
             _ => {
                 return Ok(Shape::Set(Arc::new(self.shape(
@@ -184,7 +194,7 @@ impl<'a> Shaper<'a> {
             }
         };
         if self.world.count(&sets.total_on, key).is_infinite() {
-            return Err(Fault::Infinite);
+            return Err(Fault::Infinite(None));
         }
         if sets.sequence && *key == Type::Number {
             let max_length = sets.size.high().map(count).unwrap_or_else(|| {
@@ -297,7 +307,14 @@ impl Fault {
         let refuse =
             |code, message: String, hint: String| Diagnostic::error(code, span, message).hint(hint);
         match self {
-            Fault::Infinite => refuse(
+            Fault::Infinite(Some(component)) => refuse(
+                "infinite-value",
+                format!(
+                    "`{name}` cannot be stored: its component `{component}` holds an infinite set, or a total function on one"
+                ),
+                format!("give `{component}` a finite domain, or make it partial with \\pfun"),
+            ),
+            Fault::Infinite(None) => refuse(
                 "infinite-value",
                 format!(
                     "`{name}` cannot be stored: it is an infinite set, or a total function on one"

@@ -15,6 +15,7 @@ use rustc_hash::FxHashSet;
 
 pub use cases::offers;
 pub use framing::keep_unmentioned;
+pub use slips::is_slip;
 
 use super::{
     Assignment,

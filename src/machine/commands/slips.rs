@@ -9,6 +9,17 @@ use crate::{
     zcore::{ExprKind, Name, Pred, PredKind, Relation, Variable},
 };
 
+/// Whether the warning is one of this module's.
+pub fn is_slip(warning: &Diagnostic) -> bool {
+    [
+        "missing-prime",
+        "unconstrained-variable",
+        "unbound-output",
+        "outside-the-state",
+    ]
+    .contains(&warning.code)
+}
+
 /// Whether the conjunct says no more than a declaration of the variable would.
 fn declares(conjunct: &Pred, variable: &Variable) -> bool {
     let (outer, inner) = (conjunct.span(), variable.span);

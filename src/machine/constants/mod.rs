@@ -14,7 +14,7 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 
 use super::{
-    Globals, Meaning, Options,
+    Globals, Meaning, Options, Origin,
     bounds::{Bounds, Confiner, Owner, Subject, check_elements, given_bounds, given_sizes},
     facts::{Extent, World},
     plan::is_finite,
@@ -23,8 +23,8 @@ use super::{
 use crate::{
     source::{Diagnostic, Result, Span},
     zcore::{
-        Child, ConstantId, Expr, ExprKind, FreeTypeId, GivenId, Pred, PredKind, Relation, Rewriter,
-        Spec, Type,
+        Child, ConstantId, Expr, ExprKind, FreeTypeId, GivenId, Pred, PredKind, Quantifier,
+        Relation, Rewriter, Spec, Type,
     },
 };
 use definitions::{Definitions, declaration, reach};
@@ -266,10 +266,15 @@ impl Constants {
             let mut confiner =
                 Confiner::new(if is_fixed { &mut own } else { bounds }, &facts, "axioms");
             let confined = confiner.pred(axiom);
-            match confiner.finish() {
-                Ok(()) if !is_fixed || cases(world, &confined) <= MOST_CASES_TESTED => {
-                    axioms.push(confined)
-                }
+            let outcome = confiner.finish();
+            // Fewer cases of a `\forall` make a weaker claim; a bound anywhere else could make it false.
+            let (universal, cases) = universal_cases(world, &confined);
+            let is_testable = cases <= MOST_CASES_TESTED
+                && own.listed.iter().all(|bound| {
+                    bound.origin == Origin::Specification || universal.contains(&bound.span)
+                });
+            match outcome {
+                Ok(()) if !is_fixed || is_testable => axioms.push(confined),
                 Err(error) if !is_fixed => return Err(error),
                 _ => warnings.push(unchecked(axiom, "it has too many cases")),
             }
@@ -300,19 +305,20 @@ fn loose_in(world: &World, pred: &Pred) -> Vec<ConstantId> {
         .collect()
 }
 
-/// How many cases the leading universal quantifiers have.
-fn cases(world: &World, mut axiom: &Pred) -> f64 {
-    let (mut facts, mut count) = (world.start(), 1.0);
-    while let PredKind::Quantify(_, binder, body) = axiom.kind() {
+/// Where the leading universal quantifiers declare their variables, and how many cases they have.
+fn universal_cases(world: &World, mut axiom: &Pred) -> (Vec<Span>, f64) {
+    let (mut facts, mut spans, mut count) = (world.start(), Vec::new(), 1.0);
+    while let PredKind::Quantify(Quantifier::ForAll, binder, body) = axiom.kind() {
         facts = facts.solutions(binder);
         let each = binder
             .variables
             .iter()
             .map(|bound| world.count(&facts.value(&bound.expr()), &bound.ty));
         count *= each.filter(|count| count.is_finite()).product::<f64>();
+        spans.extend(binder.variables.iter().map(|bound| bound.span));
         axiom = body;
     }
-    count
+    (spans, count)
 }
 
 /// The axioms that bear on what is needed, restated so that no definition has to be listed.

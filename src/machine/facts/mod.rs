@@ -17,7 +17,7 @@ pub use extent::{Extent, Sets};
 pub use range::Range;
 pub use world::World;
 
-use crate::zcore::{Expr, Pred, Variable};
+use crate::zcore::{Expr, Name, Pred, Variable};
 
 /// What is known at one place in a predicate.
 #[derive(Clone)]
@@ -75,6 +75,10 @@ impl<'a> Facts<'a> {
             .retain(|pred| !variables.iter().any(|bound| pred.mentions(&bound.name)));
         facts.depth += 1;
         facts
+    }
+
+    pub fn speaks_of(&self, name: &Name) -> bool {
+        self.said.iter().any(|pred| pred.mentions(name))
     }
 
     /// Takes the term to lie in the extent, and draws the conclusions from what was assumed before.

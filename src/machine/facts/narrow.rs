@@ -255,7 +255,15 @@ impl Facts<'_> {
             Op::Add => numbers(&[range.minus(number(1)), range.minus(number(0))]),
             Op::Subtract => numbers(&[range.plus(number(1)), number(0).minus(range)]),
             Op::Multiply if number(0).whole && number(1).whole => {
-                numbers(&[range.factors(number(1)), range.factors(number(0))])
+                // A factor of a square, or of anything but 0, is no further from 0 than the product.
+                let is_limited =
+                    operands[0] == operands[1] || range.meet(Range::point(0)).is_empty();
+                let limit = if is_limited {
+                    range.join(range.negated())
+                } else {
+                    Range::ALL
+                };
+                numbers(&[1, 0].map(|other| range.factors(number(other)).meet(limit)))
             }
             Op::Size => vec![Sets::of(Extent::Any).sized(range).extent()],
             Op::Dom => {

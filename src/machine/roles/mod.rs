@@ -72,13 +72,7 @@ pub fn is_described(schemas: &Schemas, options: &Options) -> bool {
             && options.invariants.is_empty()
             && options.properties.is_empty()
             && options.goals.is_empty())
-        || search::candidates(schemas, |_| true)
-            .iter()
-            .any(|candidate| {
-                let state = &candidate.state.signature;
-                candidate.init.to_lowercase().contains("init")
-                    || schemas.values().any(|schema| relates(schema, state))
-            })
+        || !search::candidates(schemas, |_| true).is_empty()
 }
 
 impl Roles {

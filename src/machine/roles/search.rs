@@ -226,6 +226,9 @@ fn followers(schemas: &Schemas) -> Vec<Candidate> {
             is_one_copy(schema, "", "'") && !is_larger_state
         });
         let (init, _) = primed.or(next)?;
+        schemas
+            .iter()
+            .find(|(name, schema)| !is_frame(name) && relates(schema, &state.signature))?;
         Some(Candidate {
             state: Part::new(name, state),
             init: init.clone(),
