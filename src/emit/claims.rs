@@ -64,6 +64,13 @@ pub fn under_fairness(
     Ok(join(Connective::Implies, assumption, linear))
 }
 
+pub fn atoms<Atom>(claim: &Formula<Atom>) -> impl Iterator<Item = &Atom> {
+    claim.parts().into_iter().filter_map(|part| match part {
+        Formula::Holds(atom) => Some(atom),
+        _ => None,
+    })
+}
+
 pub fn names_steps(claim: &Claim) -> bool {
     (claim.parts().iter()).any(|part| matches!(part, Formula::Taken(_)))
 }

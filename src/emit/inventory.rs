@@ -3,13 +3,10 @@
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
-use super::names::Names;
-use crate::{
-    model::{
-        Claim, Command, Definition, Idle, Model, Role, Sort, SortKind, Term, TermKind, Variable,
-        VariableId,
-    },
-    temporal::Formula,
+use super::{claims::atoms, names::Names};
+use crate::model::{
+    Claim, Command, Definition, Idle, Model, Role, Sort, SortKind, Term, TermKind, Variable,
+    VariableId,
 };
 
 pub fn terms_of(command: &Command) -> Vec<Term> {
@@ -36,12 +33,7 @@ pub fn roots(model: &Model) -> Vec<Term> {
     for property in &model.properties {
         match &property.claim {
             Claim::Invariant(term) => roots.push(*term),
-            Claim::Temporal(formula) => {
-                roots.extend(formula.parts().into_iter().filter_map(|part| match part {
-                    Formula::Holds(term) => Some(*term),
-                    _ => None,
-                }));
-            }
+            Claim::Temporal(formula) => roots.extend(atoms(formula)),
         }
     }
     roots.extend(model.fairness.iter().map(|fairness| fairness.possible));
@@ -61,8 +53,8 @@ pub fn subterms(roots: &[Term]) -> Vec<Term> {
     found
 }
 
-/// The definitions that the commands and claims depend on. Others are there for users' theorems.
-pub fn called(model: &Model) -> Vec<&Definition> {
+/// The definitions that these terms depend on.
+pub fn called<'a>(model: &'a Model, terms: &[Term]) -> Vec<&'a Definition> {
     let mut is_called = vec![false; model.definitions.len()];
     let mark = |terms: &[Term], is_called: &mut [bool]| {
         for term in subterms(terms) {
@@ -71,7 +63,7 @@ pub fn called(model: &Model) -> Vec<&Definition> {
             }
         }
     };
-    mark(&roots(model), &mut is_called);
+    mark(terms, &mut is_called);
     let mut called = Vec::new();
     for (index, definition) in model.definitions.iter().enumerate().rev() {
         if is_called[index] {

@@ -47,7 +47,9 @@ pub fn is_listable(sort: Sort) -> bool {
 
 /// For a target that leaves the unrolling to its checker.
 pub fn check_quantifiers(model: &Model) -> Result<()> {
-    let definitions = called(model).into_iter().map(|it| (it.span, vec![it.body]));
+    let definitions = called(model, &roots(model))
+        .into_iter()
+        .map(|it| (it.span, vec![it.body]));
     let operations = model.operations.iter().map(|operation| {
         (
             operation.span,

@@ -23,7 +23,10 @@ pub fn observation(machine: &Machine, model: &Model, point: &Point) -> Option<Ob
         ..Observation::default()
     };
     for (id, datum) in &point.values {
-        let variable = &model.variables[id.0];
+        // An engine may have added variables of its own.
+        let Some(variable) = model.variables.get(id.0) else {
+            continue;
+        };
         let is_it = |slot: &&Slot| *slot.variable.name == *variable.name;
         let read = |slot: &Slot| Some((slot.variable.name.clone(), value(&slot.shape, datum)?));
         match (variable.role, action) {

@@ -60,7 +60,11 @@ pub fn read(model: &Model, legend: &Legend, printed: &str) -> Option<Path> {
         let label = block
             .split_once("(label")
             .and_then(|(_, rest)| rest.split_whitespace().next());
-        leaving.step = label.and_then(|label| legend.labels.get(label).copied());
+        leaving.step = match label {
+            Some(label) => legend.labels.get(label).copied(),
+            // SAL does not name a module's only command.
+            None => legend.labels.values().min().copied(),
+        };
         let recorded = legend
             .last_operation
             .as_deref()
@@ -69,7 +73,6 @@ pub fn read(model: &Model, legend: &Legend, printed: &str) -> Option<Path> {
             point.step = legend.labels.get(*name).copied();
         }
         if !is_repeated {
-            point.step.or((number == 0).then_some(0))?;
             path.points.push(point);
         }
         if block.contains("Begin of Cycle") {

@@ -57,7 +57,7 @@ pub fn form(input: &str) -> IResult<&str, Form<'_>> {
 #[derive(Clone, Copy)]
 enum Step<'a> {
     Field(&'a str),
-    Key(&'a [Form<'a>]),
+    Key(&'a Form<'a>),
 }
 
 /// The value of one part of a variable.
@@ -90,7 +90,7 @@ impl<'a> Equation<'a> {
                     whole
                 }
                 Form::List(parts) => {
-                    steps.push(Step::Key(parts.get(1..)?));
+                    steps.push(Step::Key(parts.get(1)?));
                     &parts[0]
                 }
                 Form::Labelled(..) => return None,
@@ -125,10 +125,10 @@ impl<'a> Reader<'a> {
             .map(|key| (key, Vec::new()))
             .collect();
         for mut equation in equations {
-            let Step::Key(arguments) = equation.steps.pop()? else {
+            let Step::Key(at) = equation.steps.pop()? else {
                 return None;
             };
-            let at = self.arguments(key, arguments)?;
+            let at = self.value(key, at)?;
             entries
                 .iter_mut()
                 .find(|entry| entry.0 == at)?
@@ -158,9 +158,7 @@ impl<'a> Reader<'a> {
                 (variant, format!("payload{variant}"))
             }
             _ => {
-                let names = field_names(sort)
-                    .into_iter()
-                    .chain((1..).map(|it| it.to_string()));
+                let names = field_names(sort).into_iter();
                 let fields = names
                     .zip(sort.fields())
                     .map(|(name, sort)| field(self, &name, sort));
@@ -172,19 +170,6 @@ impl<'a> Reader<'a> {
             None => None,
         };
         Some(Datum::Variant(variant, payload))
-    }
-
-    /// Several arguments are one tuple.
-    fn arguments(&mut self, sort: Sort, forms: &'a [Form<'a>]) -> Option<Datum> {
-        if let [only] = forms {
-            return self.value(sort, only);
-        }
-        let fields = sort
-            .fields()
-            .into_iter()
-            .zip(forms)
-            .map(|(sort, form)| self.value(sort, form));
-        fields.collect::<Option<_>>().map(Datum::Tuple)
     }
 
     fn value(&mut self, sort: Sort, form: &'a Form<'a>) -> Option<Datum> {
@@ -206,18 +191,19 @@ impl<'a> Reader<'a> {
             .and_then(|all| all.iter().position(|it| it == head));
         match (variant, head, rest) {
             (Some(variant), _, []) => Some(Datum::Variant(variant, None)),
-            (Some(variant), ..) => {
-                let payload = self.arguments((*sort.payloads().get(variant)?)?, rest)?;
+            (Some(variant), _, [payload]) => {
+                let payload = self.value((*sort.payloads().get(variant)?)?, payload)?;
                 Some(Datum::Variant(variant, Some(Box::new(payload))))
             }
-            (_, "mk-tuple", _) => self.arguments(sort, rest),
             (_, "mk-record", _) => self.record(sort, &mut |this, name, sort| {
                 rest.iter().find_map(|field| match field {
                     Form::Labelled(label, form) if *label == name => this.value(sort, form),
                     _ => None,
                 })
             }),
-            (_, "lambda", [Form::List(parameters), body]) => self.function(sort, parameters, body),
+            (_, "lambda", [Form::List(parameters), body]) => {
+                self.function(sort, parameters.first()?, body)
+            }
             (_, "if", [condition, then, otherwise]) => {
                 let branch = if self.truth(condition)? {
                     then
@@ -256,29 +242,20 @@ impl<'a> Reader<'a> {
     fn function(
         &mut self,
         sort: Sort,
-        parameters: &'a [Form<'a>],
+        parameter: &'a Form<'a>,
         body: &'a Form<'a>,
     ) -> Option<Datum> {
-        let (key_sort, value_sort) = sort.entry()?;
-        let (depth, mut entries) = (self.scope.len(), Vec::new());
-        for key in Datum::all(key_sort)? {
-            let actuals = match &key {
-                Datum::Tuple(fields) if parameters.len() > 1 => {
-                    key_sort.fields().into_iter().zip(fields.clone()).collect()
-                }
-                _ => vec![(key_sort, key.clone())],
-            };
-            for (parameter, (sort, datum)) in parameters.iter().zip(actuals) {
-                let Form::Labelled(name, _) = parameter else {
-                    return None;
-                };
-                self.scope.push((name, sort, datum));
-            }
+        let (Some((key_sort, value_sort)), Form::Labelled(name, _)) = (sort.entry(), parameter)
+        else {
+            return None;
+        };
+        let entries = Datum::all(key_sort)?.into_iter().map(|key| {
+            self.scope.push((name, key_sort, key.clone()));
             let value = self.value(value_sort, body);
-            self.scope.truncate(depth);
-            entries.push((key, value?));
-        }
-        Some(Datum::Map(entries))
+            self.scope.pop();
+            Some((key, value?))
+        });
+        entries.collect::<Option<_>>().map(Datum::Map)
     }
 
     fn truth(&mut self, form: &'a Form<'a>) -> Option<bool> {

@@ -33,6 +33,7 @@ pub struct Context {
     /// The symbols or constructors of each sort.
     pub(super) symbols: FxHashMap<Sort, Vec<String>>,
     pub(super) accessors: FxHashMap<(Sort, usize), String>,
+    tuple_makers: FxHashMap<Sort, String>,
     spelt: FxHashMap<Sort, String>,
     copies: FxHashMap<(Toolkit, Option<Sort>, String), String>,
 }
@@ -80,6 +81,7 @@ impl Context {
             type_names,
             symbols,
             accessors: FxHashMap::default(),
+            tuple_makers: FxHashMap::default(),
             spelt: FxHashMap::default(),
             copies: FxHashMap::default(),
         }
@@ -128,7 +130,9 @@ impl Context {
         let flat = body.pretty(usize::MAX / 2).to_string();
         let name = match (self.type_names.get(&sort), sort.kind()) {
             (Some(name), _) => name.clone(),
-            (_, SortKind::Record(_)) => self.types.invent(&self.nickname(sort)),
+            (_, SortKind::Record(_) | SortKind::Tuple(_)) => {
+                self.types.invent(&self.nickname(sort))
+            }
             _ if flat.len() > LONGEST_TYPE => self.types.invent(&self.nickname(sort)),
             _ => return flat,
         };
@@ -143,14 +147,13 @@ impl Context {
             SortKind::Integer => text("INTEGER"),
             SortKind::Real => text("REAL"),
             SortKind::Enum { .. } => enumeration(&self.symbols[&sort]),
-            SortKind::Tuple(fields) => list("[", fields.iter().map(|it| text(self.sort(*it))), "]"),
             // SAL has no empty record.
             SortKind::Record(fields) if fields.is_empty() => text("[0..0]"),
-            SortKind::Record(fields) => {
-                let fields = field_names(sort).into_iter().zip(fields);
+            SortKind::Tuple(_) | SortKind::Record(_) => {
+                let fields = field_names(sort).into_iter().zip(sort.fields());
                 list(
                     "[# ",
-                    fields.map(|(name, field)| text(format!("{name}: {}", self.sort(field.1)))),
+                    fields.map(|(name, field)| text(format!("{name}: {}", self.sort(field)))),
                     " #]",
                 )
             }
@@ -195,6 +198,33 @@ impl Context {
     pub fn symbol(&mut self, sort: Sort, index: usize) -> String {
         self.sort(sort);
         self.symbols[&sort][index].clone()
+    }
+
+    /// A function that makes a tuple from its fields.
+    pub fn tuple_maker(&mut self, sort: Sort) -> String {
+        if let Some(name) = self.tuple_makers.get(&sort) {
+            return name.clone();
+        }
+        let (whole, fields) = (self.sort(sort), sort.fields());
+        let name = self.values.invent(&format!("make_{whole}"));
+        let parameters = (1..=fields.len())
+            .map(|n| self.spare(&format!("x{n}")))
+            .collect_vec();
+        let declared = parameters
+            .iter()
+            .zip(fields)
+            .map(|(it, field)| format!("{it}: {}", self.sort(field)));
+        let head = format!("{name}({}): {whole} =", { declared }.join(", "));
+        let entries = field_names(sort).into_iter().zip(parameters);
+        self.declare(hang(
+            head,
+            list(
+                "(# ",
+                entries.map(|(field, it)| text(format!("{field} := {it}"))),
+                " #)",
+            ),
+        ));
+        self.tuple_makers.entry(sort).or_insert(name).clone()
     }
 
     pub fn accessor(&mut self, sort: Sort, variant: usize) -> String {
@@ -264,13 +294,24 @@ pub fn enumeration(symbols: &[String]) -> Doc {
     text("{").append(symbols.nest(1)).append("}")
 }
 
+/// A tuple is a record too. SAL turns a tuple that is a function's argument into an argument list,
+/// and then takes it to differ from the same tuple written anywhere else.
 pub fn field_names(sort: Sort) -> Vec<String> {
-    let SortKind::Record(fields) = sort.kind() else {
-        return Vec::new();
-    };
-    let mut names = Names::new(
-        super::FIELD_SPELLING,
-        fields.iter().map(|field| field.0.as_str()),
-    );
-    fields.iter().map(|field| names.own(&field.0)).collect()
+    const ORDINALS: [&str; 5] = ["first", "second", "third", "fourth", "fifth"];
+    match sort.kind() {
+        SortKind::Record(fields) => {
+            let mut names = Names::new(
+                super::FIELD_SPELLING,
+                fields.iter().map(|field| field.0.as_str()),
+            );
+            fields.iter().map(|field| names.own(&field.0)).collect()
+        }
+        _ => (0..sort.fields().len())
+            .map(|index| {
+                ORDINALS
+                    .get(index)
+                    .map_or(format!("field{}", index + 1), |it| it.to_string())
+            })
+            .collect(),
+    }
 }

@@ -2,6 +2,7 @@
 //! text hardly grows with the bounds.
 
 mod context;
+mod definitions;
 mod folds;
 mod module;
 mod terms;
@@ -9,6 +10,7 @@ mod toolkit;
 mod variants;
 
 use askama::Template;
+use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use self::{
@@ -26,7 +28,7 @@ use super::{
     size,
 };
 use crate::{
-    model::{Claim, Definition, Model, Role, Sort, Term, TermKind},
+    model::{Binding, Claim, Definition, Model, Role, Sort, Term, TermKind},
     source::{Result, Sources},
     temporal::{Connective, Formula, Modality, Paths},
 };
@@ -162,10 +164,12 @@ pub fn write(
     let steps = steps(model, &mut printer.context, are_recorded);
     let function_names = inventory::name_definitions(model, &mut printer.context.values);
     for (definition, name) in model.definitions.iter().zip(function_names) {
-        define(model, &mut printer, definition, name);
+        printer.define(model, definition, name);
     }
 
+    let observed = observed(model, &claims, &mut printer.context.values);
     let mut writer = Writer {
+        observed: &observed,
         model,
         sources,
         printer: &mut printer,
@@ -182,6 +186,7 @@ pub fn write(
         modules.push(writer.module("Branching".into()));
     }
 
+    printer.scope.extend(observed);
     let mut theorem_names = Names::new(
         FIELD_SPELLING,
         model.properties.iter().map(|it| it.name.as_str()),
@@ -232,6 +237,32 @@ pub fn write(
         },
         legend,
     ))
+}
+
+/// The statements in claims that compute with numbers, each with a name. `sal-smc` unshares the
+/// gates of an adder in a theorem, which takes exponential time; in a definition it does not.
+fn observed(model: &Model, claims: &[Formula<Term>], names: &mut Names) -> IndexMap<Term, String> {
+    let computes = |term: Term| {
+        matches!(
+            term.kind(),
+            TermKind::Arithmetic(..) | TermKind::Size(_) | TermKind::Bind(Binding::Sum, ..)
+        )
+    };
+    let mut observed = IndexMap::new();
+    for (property, claim) in model.properties.iter().zip(claims) {
+        for atom in claims::atoms(claim) {
+            let called = inventory::called(model, &[*atom])
+                .into_iter()
+                .map(|it| it.body);
+            let terms = inventory::subterms(&called.chain([*atom]).collect::<Vec<_>>());
+            if terms.into_iter().any(computes) {
+                observed
+                    .entry(*atom)
+                    .or_insert_with(|| names.invent(&format!("{}_now", property.name)));
+            }
+        }
+    }
+    observed
 }
 
 fn command(context: &str, theorems: &[Theorem], is_infinite: bool, stands_alone: bool) -> String {
@@ -287,40 +318,6 @@ fn steps(model: &Model, context: &mut Context, are_recorded: bool) -> Steps {
         names,
         record,
     }
-}
-
-/// A context's function cannot see a module's variables, so those that it reads are parameters.
-fn define(model: &Model, printer: &mut Printer, definition: &Definition, name: String) {
-    let mut reads = inventory::variables_read(&[definition.body]);
-    for term in inventory::subterms(&[definition.body]) {
-        if let TermKind::Call(id, _) = term.kind() {
-            reads.extend(&printer.functions[id.0].reads);
-        }
-    }
-    reads.sort();
-    reads.dedup();
-    let mut parameters: Vec<_> = definition
-        .parameters
-        .iter()
-        .map(|it| printer.bind(*it))
-        .collect();
-    for id in &reads {
-        let sort = printer.context.sort(model.variables[id.0].sort);
-        parameters.push(format!("{}: {sort}", printer.variables[id.0]));
-    }
-    let (body, sort) = (
-        printer.shared(definition.body),
-        printer.context.sort(definition.sort),
-    );
-    printer.scope.clear();
-    let mut head = text(&name);
-    if !parameters.is_empty() {
-        head = head.append(list("(", parameters.into_iter().map(text), ")").nest(2));
-    }
-    printer
-        .context
-        .declare(head.append(hang(format!(": {sort} ="), body.doc)));
-    printer.functions.push(Function { name, reads });
 }
 
 fn formula(printer: &mut Printer, steps: &Steps, claim: &Formula<Term>) -> Phrase {

@@ -1,10 +1,12 @@
 //! The model's commands as a SAL module.
 
+use indexmap::IndexMap;
+
 use super::terms::Printer;
 use crate::{
     emit::{
         comments, inventory,
-        layout::{Level, hang, render},
+        layout::{Doc, Level, hang, render},
     },
     model::{self, Idle, Model, Role, Term, VariableId},
     source::Sources,
@@ -12,11 +14,13 @@ use crate::{
 
 /// The column of a command's guard and assignments in the template.
 const INDENT: usize = 8;
+const DEFINITION_INDENT: usize = 6;
 
 pub struct Module {
     pub name: String,
     pub purpose: Option<&'static str>,
     pub variables: Vec<String>,
+    pub definitions: Vec<String>,
     pub initial: Vec<Command>,
     pub steps: Vec<Command>,
 }
@@ -55,6 +59,8 @@ pub struct Writer<'a, 'b> {
     pub printer: &'a mut Printer<'b>,
     pub steps: &'a Steps,
     pub inputs: Inputs,
+    /// Statements about the state that the module defines as variables.
+    pub observed: &'a IndexMap<Term, String>,
 }
 
 impl Writer<'_, '_> {
@@ -72,6 +78,7 @@ impl Writer<'_, '_> {
                 "The same machine for CTL, where an INPUT would count as part of the state.",
             ),
             variables: self.variables(),
+            definitions: self.definitions(),
             initial: listed(self.initial()),
             steps: listed(self.steps()),
         }
@@ -103,7 +110,19 @@ impl Writer<'_, '_> {
                 .iter()
                 .map(|(name, sort)| format!("LOCAL {name}: {sort}")),
         );
+        lines.extend(
+            self.observed
+                .values()
+                .map(|name| format!("LOCAL {name}: BOOLEAN")),
+        );
         lines
+    }
+
+    fn definitions(&mut self) -> Vec<String> {
+        let observed = self.observed.iter();
+        observed
+            .map(|(term, name)| render(self.equation(name, *term), DEFINITION_INDENT))
+            .collect()
     }
 
     fn initial(&mut self) -> Vec<Command> {
@@ -207,17 +226,19 @@ impl Writer<'_, '_> {
     }
 
     fn assignment(&mut self, id: VariableId, stroke: &str, value: Term) -> String {
-        let value = self.printer.shared(inventory::unclamped(value));
+        let target = format!("{}{stroke}", self.printer.variables[id.0]);
+        render(self.equation(&target, inventory::unclamped(value)), INDENT)
+    }
+
+    fn equation(&mut self, target: &str, value: Term) -> Doc {
+        let value = self.printer.shared(value);
         // `x = a = b` would be hard to read.
         let value = if value.level == Level::Open {
             value.doc
         } else {
             value.at(Level::Sum)
         };
-        render(
-            hang(format!("{}{stroke} =", self.printer.variables[id.0]), value),
-            INDENT,
-        )
+        hang(format!("{target} ="), value)
     }
 }
 

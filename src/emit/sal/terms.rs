@@ -41,7 +41,8 @@ pub struct Printer<'a> {
 impl Printer<'_> {
     /// Brings a variable into scope, and gives its declaration.
     pub fn bind(&mut self, variable: Bound) -> String {
-        let name = self.local(&variable.name);
+        // `name?` is likely to be taken by the input that this stands for.
+        let name = self.local(variable.name.trim_end_matches(['?', '!']));
         let declaration = format!("{name}: {}", self.context.sort(variable.sort));
         self.scope
             .push((Term::new(TermKind::Bound(variable), variable.sort), name));
@@ -197,10 +198,7 @@ impl Printer<'_> {
                 let fields = self.each(fields);
                 self.tuple(sort, fields)
             }
-            Field(tuple, index) => {
-                let name = field_names(tuple.sort()).into_iter().nth(index);
-                self.select(tuple, &name.unwrap_or((index + 1).to_string()))
-            }
+            Field(tuple, index) => self.select(tuple, &field_names(tuple.sort())[index]),
             Construct(variant, Some(payload)) => {
                 let constructor = self.context.symbol(sort, variant);
                 self.call(constructor, &[payload])
@@ -217,7 +215,7 @@ impl Printer<'_> {
                 self.call(accessor, &[data])
             }
             Index(set, key) if is_set(set) => self.on_sets(set, "contains?", &[set, key]),
-            Index(map, key) => Phrase::call(self.phrase(map).at(Level::Atom), [self.phrase(key)]),
+            Index(map, key) => Phrase::call(self.phrase(map).at(Level::Atom), self.each(&[key])),
             Update(set, key, value) if is_set(set) && matches!(value.kind(), Bool(_)) => {
                 let member = if *value.kind() == Bool(true) {
                     "insert"
@@ -227,14 +225,11 @@ impl Printer<'_> {
                 self.on_sets(set, member, &[set, key])
             }
             Update(map, key, value) => {
-                let head = self
-                    .phrase(map)
-                    .at(Level::Atom)
-                    .append(" WITH (")
-                    .append(self.phrase(key).doc);
+                let head = self.phrase(map).at(Level::Atom).append(" WITH ");
+                let head = Phrase::call(head, self.each(&[key])).doc;
                 Phrase::new(
                     Level::Open,
-                    head.append(hang(") :=", self.phrase(value).at(Level::Atom))),
+                    head.append(hang(" :=", self.phrase(value).at(Level::Atom))),
                 )
             }
             Set(ref elements) => match elements.len() {
@@ -322,11 +317,7 @@ impl Printer<'_> {
                         " #)",
                     )
                 }
-                _ => list(
-                    "(",
-                    fields.into_iter().map(|field| field.at(Level::Implies)),
-                    ")",
-                ),
+                _ => Phrase::call(text(self.context.tuple_maker(sort)), fields).doc,
             },
         )
     }

@@ -70,7 +70,11 @@ impl Context {
             SortKind::Bool => "FALSE".to_owned(),
             SortKind::Range(low, _) => low.to_string(),
             SortKind::Tuple(fields) => {
-                format!("({})", fields.iter().map(|it| self.filler(*it)).join(", "))
+                format!(
+                    "{}({})",
+                    self.tuple_maker(sort),
+                    fields.iter().map(|it| self.filler(*it)).join(", ")
+                )
             }
             SortKind::Record(fields) if !fields.is_empty() => {
                 let fields = field_names(sort).into_iter().zip(fields);
