@@ -4,6 +4,8 @@ use itertools::Itertools;
 
 use super::{
     context::Lowering,
+    cost,
+    family::Members,
     sets::{Sequence, Set},
     value::Value,
 };
@@ -88,8 +90,14 @@ impl Lowering<'_> {
         {
             return Ok(term.subset(whole.characteristic(self, &element)?));
         }
-        part.members(self)?
-            .all(|member| whole.contains(self, member))
+        let included = |members: Members| members.all(|member| whole.contains(self, member));
+        match part.members(self) {
+            Ok(members) => included(members),
+            Err(refusal) => {
+                let generic = self.optionally(|| included(part.generic_members(self)?));
+                generic.filter(|term| cost::is_affordable(*term)).ok_or(refusal)
+            }
+        }
     }
 
     /// Whether the items of `part` are those of `whole` after its first `offset`, given that

@@ -12,7 +12,7 @@ use crate::{
     machine::Meaning,
     model::{Bound, Definition, DefinitionId, Sort, Term, TermKind},
     source::{Diagnostic, Result},
-    zcore::{BranchShape, Constant, ConstantId, Expr, ExprKind, Shape, Type},
+    zcore::{BranchShape, Constant, ConstantId, Expr, ExprKind, PredKind, Relation, Shape, Type},
 };
 
 /// The most nodes in the declaration of a constant. A larger one is only folded into its uses.
@@ -29,7 +29,10 @@ impl Lowering<'_> {
             return Err(Diagnostic::error("internal", constant.span, message)
                 .hint("this is a fault in z2sal; please report it"));
         };
-        let remember = |result: Partial| {
+        let remember = |mut result: Partial| {
+            if let Value::Set(set) = &mut result.value {
+                set.declared = self.declared_set(id);
+            }
             self.constants.borrow_mut().insert(id, result.clone());
             result
         };
@@ -54,6 +57,14 @@ impl Lowering<'_> {
             result.value = named;
         }
         Ok(remember(result))
+    }
+
+    /// The set in the constant's declaration.
+    fn declared_set(&self, id: ConstantId) -> Option<Expr> {
+        self.globals.spec.axioms.iter().find_map(|axiom| match axiom.kind() {
+            PredKind::Relate(Relation::Member, constant, set) if *constant.kind() == ExprKind::Constant(id) => Some(set.clone()),
+            _ => None,
+        })
     }
 
     pub fn define(&self, definition: Definition) -> DefinitionId {
@@ -239,6 +250,10 @@ impl Questions for Declared {
 
     fn members(&self, cx: &Lowering) -> Result<Members> {
         self.function.members(cx)
+    }
+
+    fn generic_members(&self, cx: &Lowering) -> Result<Members> {
+self.function.generic_members(cx)
     }
 
     fn related(&self, cx: &Lowering, side: Side, key: &Value) -> Result<Members> {

@@ -48,10 +48,14 @@ impl Lowering<'_> {
         };
         match kind {
             PredKind::Truth(value) => Ok(Term::bool(*value)),
-            PredKind::Relate(relation, left, right) => {
-                let (left, right) = (self.expr(left, scope)?, self.expr(right, scope)?);
+            PredKind::Relate(relation, left, written) => {
+                let (left, right) = (self.expr(left, scope)?, self.expr(written, scope)?);
+                let is_declared = *relation == Relation::Member
+                    && matches!(&left.value, Value::Set(set) if set.declared.as_ref() == Some(written));
                 provided(left.defined.and(right.defined), &|| {
-                    self.relate(*relation, &left.value, &right.value)
+                    let tested = self.relate(*relation, &left.value, &right.value);
+                    // The axiom is relied on only where the test cannot be made.
+                    tested.or_else(|refusal| if is_declared { Ok(Term::bool(true)) } else { Err(refusal) })
                 })
             }
             PredKind::Disjoint(sets) => {

@@ -70,6 +70,10 @@ impl Questions for Combination {
         self.list(cx, &|set| set.members(cx), &Value::clone)
     }
 
+    fn generic_members(&self, cx: &Lowering) -> Result<Members> {
+self.list(cx, &|set| set.generic_members(cx), &Value::clone)
+    }
+
     fn related(&self, cx: &Lowering, side: Side, key: &Value) -> Result<Members> {
         self.list(cx, &|set| set.related(cx, side, key), &|other| {
             side.pair(key, other)

@@ -11,7 +11,7 @@ use crate::{
         pack::integer,
         value::Value,
     },
-    model::{Sort, SortKind, Term},
+    model::{Bound, Sort, SortKind, Term},
     source::Result,
     zcore::{Shape, Type},
 };
@@ -176,6 +176,12 @@ impl Questions for Interval {
         }
         cx.values_of("i", &values)?
             .filter(|number| self.contains(cx, number))
+    }
+
+    fn generic_members(&self, cx: &Lowering) -> Result<Members> {
+let number = Bound::fresh("n", Sort::new(SortKind::Integer));
+let element = Value::Number(number.term());
+Ok(Members::over(number, self.contains(cx, &element)?, element))
     }
 
     fn is_infinite(&self) -> bool {

@@ -6,11 +6,12 @@ use crate::{
     lower::{
         context::{Lowering, Scope, at},
         family::Members,
+        solve::Solutions,
         value::Value,
     },
-    model::Term,
+    model::{Bound, Sort, SortKind, Term},
     source::Result,
-    zcore::{Binder, Expr, ExprKind, Name, Pred, Relation, Variable},
+    zcore::{Binder, Expr, ExprKind, Name, Pred, Relation, Type, Variable},
 };
 
 pub struct Comprehension {
@@ -67,7 +68,7 @@ impl Comprehension {
         cx: &Lowering,
         part: Expr,
         value: &Value,
-    ) -> Result<crate::lower::solve::Solutions> {
+    ) -> Result<Solutions> {
         let span = part.span();
         let subject = Variable {
             name: self.subject.clone(),
@@ -119,6 +120,17 @@ impl Questions for Comprehension {
         solutions.results(self.is_determined_by(&self.result), |scope| {
             cx.expr(&self.result, scope)
         })
+    }
+
+    fn generic_members(&self, cx: &Lowering) -> Result<Members> {
+let (numbers, others): (Vec<_>, Vec<_>) = self.binder.variables.iter().cloned().partition(|variable| variable.ty == Type::Number);
+let kind = if cx.globals.spec.uses_reals { SortKind::Real } else { SortKind::Integer };
+let bound: Vec<Bound> = numbers.iter().map(|number| Bound::fresh(&number.name, Sort::new(kind.clone()))).collect();
+let scope = numbers.iter().zip(&bound).fold(self.scope.clone(), |scope, (number, bound)| scope.with(&number.name, Value::Number(bound.term())));
+let solutions = cx.solve(&others, self.binder.constraint.conjuncts(), &scope)?;
+let mut members = solutions.results(false, |scope| cx.expr(&self.result, scope))?;
+members.families.iter_mut().for_each(|family| family.variables.extend(&bound));
+Ok(members)
     }
 
     fn related(&self, cx: &Lowering, side: Side, key: &Value) -> Result<Members> {

@@ -34,7 +34,7 @@ use super::{
 use crate::{
     model::{Bound, Sort, SortKind, Term, TermKind},
     source::{Diagnostic, Result, Span},
-    zcore::Shape,
+    zcore::{Expr, ExprKind, Op, Shape},
 };
 
 /// More families than this are merged into one, so that what is said of each is said once.
@@ -81,6 +81,12 @@ pub trait Questions {
 
     /// Refuses if the set may be infinite.
     fn members(&self, cx: &Lowering) -> Result<Members>;
+
+    /// The members, where variables may range over all the integers. What is said of them is of
+    /// use only if those variables then fold away.
+    fn generic_members(&self, cx: &Lowering) -> Result<Members> {
+        self.members(cx)
+    }
 
     /// The other sides of the pairs that have `key` on this side.
     fn related(&self, cx: &Lowering, side: Side, key: &Value) -> Result<Members> {
@@ -167,6 +173,9 @@ fn infinite(what: &str) -> Diagnostic {
 pub struct Set {
     answers: Rc<dyn Questions>,
     pub weight: u32,
+    /// A set that the axioms say this one belongs to. An infinite function could not be tested
+    /// for membership of it.
+    pub declared: Option<Expr>,
 }
 
 impl std::ops::Deref for Set {
@@ -179,10 +188,11 @@ impl std::ops::Deref for Set {
 
 impl Set {
     pub fn new(answers: impl Questions + 'static) -> Set {
-        Set {
-            answers: Rc::new(answers),
-            weight: 1,
-        }
+        Set::shared(Rc::new(answers))
+    }
+
+    fn shared(answers: Rc<dyn Questions>) -> Set {
+        Set { answers, weight: 1, declared: None }
     }
 
     pub fn weighing(self, weight: u32) -> Set {
@@ -220,11 +230,11 @@ impl Set {
 
     pub fn apply(&self, cx: &Lowering, argument: &Value) -> Result<Partial> {
         let results = self.related(cx, Side::Left, argument)?;
-        if self.is_function() {
-            cx.any_of(results)
-        } else {
-            cx.only_of(results)
+        let mut result = if self.is_function() { cx.any_of(results) } else { cx.only_of(results) }?;
+        if let (Value::Set(set), Some(ExprKind::Op(Op::Arrow(_), sides))) = (&mut result.value, self.declared.as_ref().map(Expr::kind)) {
+            set.declared = Some(sides[1].clone());
         }
+        Ok(result)
     }
 
     /// The members within `element`, as a term of the set sort.

@@ -54,10 +54,7 @@ impl Recursion {
             symbolic_depth: Cell::new(0),
         });
         (
-            Set {
-                answers: recursion.clone(),
-                weight: 1,
-            },
+            Set::shared(recursion.clone()),
             recursion,
         )
     }

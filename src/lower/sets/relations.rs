@@ -32,6 +32,10 @@ impl Questions for Projection {
             }))
     }
 
+    fn generic_members(&self, cx: &Lowering) -> Result<Members> {
+Ok(self.relation.generic_members(cx)?.map(false, |pair| pair.field(self.side.index())))
+    }
+
     fn is_infinite(&self) -> bool {
         self.relation.is_infinite() && self.relation.is_keyed_by(self.side)
     }
@@ -90,6 +94,10 @@ impl Questions for Identity {
         Ok(self.0.members(cx)?.map(true, |element| {
             Value::pair(element.clone(), element.clone())
         }))
+    }
+
+    fn generic_members(&self, cx: &Lowering) -> Result<Members> {
+Ok(self.0.generic_members(cx)?.map(true, |element| Value::pair(element.clone(), element.clone())))
     }
 
     fn related(&self, cx: &Lowering, _: Side, key: &Value) -> Result<Members> {
@@ -213,9 +221,10 @@ impl Composition {
         }
     }
 
-    fn pairs_from(&self, cx: &Lowering, side: Side) -> Result<Members> {
+    /// The pairs that start with one of `near_pairs`.
+    fn pairs_from(&self, cx: &Lowering, side: Side, near_pairs: Members) -> Result<Members> {
         let (near, far) = self.from(side);
-        near.members(cx)?.flat_map(near.is_keyed_by(side), |pair| {
+        near_pairs.flat_map(near.is_keyed_by(side), |pair| {
             let ends = far.related(cx, side, &pair.field(side.other().index()))?;
             Ok(ends.map(true, |end| side.pair(&pair.field(side.index()), end)))
         })
@@ -233,8 +242,12 @@ impl Questions for Composition {
     }
 
     fn members(&self, cx: &Lowering) -> Result<Members> {
-        self.pairs_from(cx, Side::Left)
-            .or_else(|refusal| self.pairs_from(cx, Side::Right).map_err(|_| refusal))
+        let from = |side| self.pairs_from(cx, side, self.from(side).0.members(cx)?);
+        from(Side::Left).or_else(|refusal| from(Side::Right).map_err(|_| refusal))
+    }
+
+    fn generic_members(&self, cx: &Lowering) -> Result<Members> {
+self.pairs_from(cx, Side::Left, self.0.generic_members(cx)?)
     }
 
     fn related(&self, cx: &Lowering, side: Side, key: &Value) -> Result<Members> {

@@ -12,6 +12,17 @@ use crate::{
 
 pub struct Product(pub Vec<Set>);
 
+impl Product {
+    fn tuples(&self, list: impl Fn(&Set) -> Result<Members>) -> Result<Members> {
+        self.0.iter().try_fold(Members::one(Term::bool(true), Value::Fields([].into())), |tuples, set| {
+            tuples.flat_map(true, |tuple| {
+                let earlier = tuple.fields().unwrap_or_default();
+                Ok(list(set)?.map(true, |last| Value::Fields(earlier.iter().chain([last]).cloned().collect())))
+            })
+        })
+    }
+}
+
 impl Questions for Product {
     fn contains(&self, cx: &Lowering, tuple: &Value) -> Result<Term> {
         self.0
@@ -22,17 +33,11 @@ impl Questions for Product {
     }
 
     fn members(&self, cx: &Lowering) -> Result<Members> {
-        self.0.iter().try_fold(
-            Members::one(Term::bool(true), Value::Fields([].into())),
-            |tuples, set| {
-                tuples.flat_map(true, |tuple| {
-                    let earlier = tuple.fields().unwrap_or_default();
-                    Ok(set.members(cx)?.map(true, |last| {
-                        Value::Fields(earlier.iter().chain([last]).cloned().collect())
-                    }))
-                })
-            },
-        )
+        self.tuples(|set| set.members(cx))
+    }
+
+    fn generic_members(&self, cx: &Lowering) -> Result<Members> {
+self.tuples(|set| set.generic_members(cx))
     }
 
     fn related(&self, cx: &Lowering, side: Side, key: &Value) -> Result<Members> {
