@@ -95,7 +95,9 @@ impl Lowering<'_> {
             Ok(members) => included(members),
             Err(refusal) => {
                 let generic = self.optionally(|| included(part.generic_members(self)?));
-                generic.filter(|term| cost::is_affordable(*term)).ok_or(refusal)
+                generic
+                    .filter(|term| cost::is_affordable(*term))
+                    .ok_or(refusal)
             }
         }
     }

@@ -61,10 +61,18 @@ impl Lowering<'_> {
 
     /// The set in the constant's declaration.
     fn declared_set(&self, id: ConstantId) -> Option<Expr> {
-        self.globals.spec.axioms.iter().find_map(|axiom| match axiom.kind() {
-            PredKind::Relate(Relation::Member, constant, set) if *constant.kind() == ExprKind::Constant(id) => Some(set.clone()),
-            _ => None,
-        })
+        self.globals
+            .spec
+            .axioms
+            .iter()
+            .find_map(|axiom| match axiom.kind() {
+                PredKind::Relate(Relation::Member, constant, set)
+                    if *constant.kind() == ExprKind::Constant(id) =>
+                {
+                    Some(set.clone())
+                }
+                _ => None,
+            })
     }
 
     pub fn define(&self, definition: Definition) -> DefinitionId {
@@ -253,7 +261,7 @@ impl Questions for Declared {
     }
 
     fn generic_members(&self, cx: &Lowering) -> Result<Members> {
-self.function.generic_members(cx)
+        self.function.generic_members(cx)
     }
 
     fn related(&self, cx: &Lowering, side: Side, key: &Value) -> Result<Members> {

@@ -55,7 +55,13 @@ impl Lowering<'_> {
                 provided(left.defined.and(right.defined), &|| {
                     let tested = self.relate(*relation, &left.value, &right.value);
                     // The axiom is relied on only where the test cannot be made.
-                    tested.or_else(|refusal| if is_declared { Ok(Term::bool(true)) } else { Err(refusal) })
+                    tested.or_else(|refusal| {
+                        if is_declared {
+                            Ok(Term::bool(true))
+                        } else {
+                            Err(refusal)
+                        }
+                    })
                 })
             }
             PredKind::Disjoint(sets) => {

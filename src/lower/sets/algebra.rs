@@ -71,7 +71,7 @@ impl Questions for Combination {
     }
 
     fn generic_members(&self, cx: &Lowering) -> Result<Members> {
-self.list(cx, &|set| set.generic_members(cx), &Value::clone)
+        self.list(cx, &|set| set.generic_members(cx), &Value::clone)
     }
 
     fn related(&self, cx: &Lowering, side: Side, key: &Value) -> Result<Members> {

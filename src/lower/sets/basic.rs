@@ -179,9 +179,9 @@ impl Questions for Interval {
     }
 
     fn generic_members(&self, cx: &Lowering) -> Result<Members> {
-let number = Bound::fresh("n", Sort::new(SortKind::Integer));
-let element = Value::Number(number.term());
-Ok(Members::over(number, self.contains(cx, &element)?, element))
+        let number = Bound::fresh("n", Sort::new(SortKind::Integer));
+        let element = Value::Number(number.term());
+        Ok(Members::over(number, self.contains(cx, &element)?, element))
     }
 
     fn is_infinite(&self) -> bool {

@@ -63,12 +63,7 @@ impl Comprehension {
         }
     }
 
-    fn solve_for(
-        &self,
-        cx: &Lowering,
-        part: Expr,
-        value: &Value,
-    ) -> Result<Solutions> {
+    fn solve_for(&self, cx: &Lowering, part: Expr, value: &Value) -> Result<Solutions> {
         let span = part.span();
         let subject = Variable {
             name: self.subject.clone(),
@@ -123,14 +118,34 @@ impl Questions for Comprehension {
     }
 
     fn generic_members(&self, cx: &Lowering) -> Result<Members> {
-let (numbers, others): (Vec<_>, Vec<_>) = self.binder.variables.iter().cloned().partition(|variable| variable.ty == Type::Number);
-let kind = if cx.globals.spec.uses_reals { SortKind::Real } else { SortKind::Integer };
-let bound: Vec<Bound> = numbers.iter().map(|number| Bound::fresh(&number.name, Sort::new(kind.clone()))).collect();
-let scope = numbers.iter().zip(&bound).fold(self.scope.clone(), |scope, (number, bound)| scope.with(&number.name, Value::Number(bound.term())));
-let solutions = cx.solve(&others, self.binder.constraint.conjuncts(), &scope)?;
-let mut members = solutions.results(false, |scope| cx.expr(&self.result, scope))?;
-members.families.iter_mut().for_each(|family| family.variables.extend(&bound));
-Ok(members)
+        let (numbers, others): (Vec<_>, Vec<_>) = self
+            .binder
+            .variables
+            .iter()
+            .cloned()
+            .partition(|variable| variable.ty == Type::Number);
+        let kind = if cx.globals.spec.uses_reals {
+            SortKind::Real
+        } else {
+            SortKind::Integer
+        };
+        let bound: Vec<Bound> = numbers
+            .iter()
+            .map(|number| Bound::fresh(&number.name, Sort::new(kind.clone())))
+            .collect();
+        let scope = numbers
+            .iter()
+            .zip(&bound)
+            .fold(self.scope.clone(), |scope, (number, bound)| {
+                scope.with(&number.name, Value::Number(bound.term()))
+            });
+        let solutions = cx.solve(&others, self.binder.constraint.conjuncts(), &scope)?;
+        let mut members = solutions.results(false, |scope| cx.expr(&self.result, scope))?;
+        members
+            .families
+            .iter_mut()
+            .for_each(|family| family.variables.extend(&bound));
+        Ok(members)
     }
 
     fn related(&self, cx: &Lowering, side: Side, key: &Value) -> Result<Members> {

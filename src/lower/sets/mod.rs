@@ -192,7 +192,11 @@ impl Set {
     }
 
     fn shared(answers: Rc<dyn Questions>) -> Set {
-        Set { answers, weight: 1, declared: None }
+        Set {
+            answers,
+            weight: 1,
+            declared: None,
+        }
     }
 
     pub fn weighing(self, weight: u32) -> Set {
@@ -230,8 +234,14 @@ impl Set {
 
     pub fn apply(&self, cx: &Lowering, argument: &Value) -> Result<Partial> {
         let results = self.related(cx, Side::Left, argument)?;
-        let mut result = if self.is_function() { cx.any_of(results) } else { cx.only_of(results) }?;
-        if let (Value::Set(set), Some(ExprKind::Op(Op::Arrow(_), sides))) = (&mut result.value, self.declared.as_ref().map(Expr::kind)) {
+        let mut result = if self.is_function() {
+            cx.any_of(results)
+        } else {
+            cx.only_of(results)
+        }?;
+        if let (Value::Set(set), Some(ExprKind::Op(Op::Arrow(_), sides))) =
+            (&mut result.value, self.declared.as_ref().map(Expr::kind))
+        {
             set.declared = Some(sides[1].clone());
         }
         Ok(result)

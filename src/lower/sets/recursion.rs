@@ -53,10 +53,7 @@ impl Recursion {
             answers: RefCell::default(),
             symbolic_depth: Cell::new(0),
         });
-        (
-            Set::shared(recursion.clone()),
-            recursion,
-        )
+        (Set::shared(recursion.clone()), recursion)
     }
 
     pub fn define(&self, body: Set) {

@@ -33,7 +33,10 @@ impl Questions for Projection {
     }
 
     fn generic_members(&self, cx: &Lowering) -> Result<Members> {
-Ok(self.relation.generic_members(cx)?.map(false, |pair| pair.field(self.side.index())))
+        Ok(self
+            .relation
+            .generic_members(cx)?
+            .map(false, |pair| pair.field(self.side.index())))
     }
 
     fn is_infinite(&self) -> bool {
@@ -97,7 +100,9 @@ impl Questions for Identity {
     }
 
     fn generic_members(&self, cx: &Lowering) -> Result<Members> {
-Ok(self.0.generic_members(cx)?.map(true, |element| Value::pair(element.clone(), element.clone())))
+        Ok(self.0.generic_members(cx)?.map(true, |element| {
+            Value::pair(element.clone(), element.clone())
+        }))
     }
 
     fn related(&self, cx: &Lowering, _: Side, key: &Value) -> Result<Members> {
@@ -247,7 +252,7 @@ impl Questions for Composition {
     }
 
     fn generic_members(&self, cx: &Lowering) -> Result<Members> {
-self.pairs_from(cx, Side::Left, self.0.generic_members(cx)?)
+        self.pairs_from(cx, Side::Left, self.0.generic_members(cx)?)
     }
 
     fn related(&self, cx: &Lowering, side: Side, key: &Value) -> Result<Members> {

@@ -14,12 +14,17 @@ pub struct Product(pub Vec<Set>);
 
 impl Product {
     fn tuples(&self, list: impl Fn(&Set) -> Result<Members>) -> Result<Members> {
-        self.0.iter().try_fold(Members::one(Term::bool(true), Value::Fields([].into())), |tuples, set| {
-            tuples.flat_map(true, |tuple| {
-                let earlier = tuple.fields().unwrap_or_default();
-                Ok(list(set)?.map(true, |last| Value::Fields(earlier.iter().chain([last]).cloned().collect())))
-            })
-        })
+        self.0.iter().try_fold(
+            Members::one(Term::bool(true), Value::Fields([].into())),
+            |tuples, set| {
+                tuples.flat_map(true, |tuple| {
+                    let earlier = tuple.fields().unwrap_or_default();
+                    Ok(list(set)?.map(true, |last| {
+                        Value::Fields(earlier.iter().chain([last]).cloned().collect())
+                    }))
+                })
+            },
+        )
     }
 }
 
@@ -37,7 +42,7 @@ impl Questions for Product {
     }
 
     fn generic_members(&self, cx: &Lowering) -> Result<Members> {
-self.tuples(|set| set.generic_members(cx))
+        self.tuples(|set| set.generic_members(cx))
     }
 
     fn related(&self, cx: &Lowering, side: Side, key: &Value) -> Result<Members> {
