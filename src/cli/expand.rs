@@ -68,7 +68,7 @@ fn roles(loaded: &Loaded, console: &mut Console) -> Outcome<Option<Roles>> {
         return Ok(None);
     }
     let options = &loaded.options;
-    match loaded.roles(&mut console.warnings) {
+    match loaded.roles(&mut Vec::new()) {
         Ok(roles) => Ok(Some(Roles {
             state: Some(roles.state.name).filter(|name| loaded.spec.schemas.contains_key(name)),
             init: roles.init.name,

@@ -4,7 +4,7 @@ use super::{
     Checker, Ty, TyKind,
     faults::nearest,
     names::{Position, Referent},
-    tree::{Component, Declaration, Expr, ExprKind, Schema, SchemaKind, Signature, Text},
+    tree::{Component, Declaration, Expr, ExprKind, Signature, Text},
 };
 use crate::{
     source::{Diagnostic, Span},
@@ -127,15 +127,7 @@ impl Checker<'_> {
             }
             TermKind::Select(binding, name) => return self.select(binding, *name),
             TermKind::Component(tuple, number) => return self.component(tuple, *number, span),
-            TermKind::Theta(operand) => {
-                let schema = self.schema(operand);
-                let mut binding = self.theta(&schema);
-                self.forbid_generic_theta(&schema);
-                if let ExprKind::Theta(written, _) = &mut binding.kind {
-                    *written = Some(Box::new(schema));
-                }
-                binding
-            }
+            TermKind::Theta(operand) => self.written_theta(operand),
             // A free type may have constants with these names.
             TermKind::Truth(value) if self.read(Word::new(&value.to_string())).is_some() => {
                 let word = Word::new(&value.to_string());
@@ -227,7 +219,7 @@ impl Checker<'_> {
         }
     }
 
-    fn binding(
+    pub(super) fn binding(
         &mut self,
         mut components: Vec<(Word, Expr)>,
         kind: fn(Vec<Expr>) -> ExprKind,
@@ -318,56 +310,6 @@ impl Checker<'_> {
             }
             this.tuple(parts, text.span)
         })
-    }
-
-    /// The binding of the undecorated components to the variables in scope.
-    fn theta(&mut self, schema: &Schema) -> Expr {
-        if schema.signature.incomplete {
-            return Expr::faulty(schema.span);
-        }
-        let mut undecorated = schema;
-        while let SchemaKind::Decorate(operand) = &undecorated.kind {
-            undecorated = operand;
-        }
-        let mut values = Vec::new();
-        for (name, component) in &schema.signature.components {
-            // Spivey's `θ` takes only the names from the schema, and the types from the scope.
-            values.push(if self.context.iso {
-                self.argument(*name, component.ty, schema.span)
-            } else {
-                let value = self.variable(*name, component.ty, schema.span);
-                self.context.types.unify(value.ty, component.ty);
-                value
-            });
-        }
-        let components = undecorated.signature.names().zip(values).collect();
-        self.binding(
-            components,
-            |values| ExprKind::Theta(None, values),
-            schema.span,
-        )
-    }
-
-    fn forbid_generic_theta(&mut self, schema: &Schema) {
-        let is_component = |name: &&Name| {
-            schema.signature.has(name.word)
-                && self
-                    .locals
-                    .get(&name.word)
-                    .is_some_and(|c| c.span == name.span)
-        };
-        if let Some(name) = self
-            .own_constants
-            .iter()
-            .find(is_component)
-            .filter(|_| self.context.iso)
-        {
-            let message = format!(
-                "ISO Z does not let `θ` bind the generic constant `{}`",
-                name.word
-            );
-            self.error("generic-theta", schema.span, message);
-        }
     }
 
     /// The definitions of a `\LET`, and the scope that they make.

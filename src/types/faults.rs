@@ -182,6 +182,17 @@ impl Checker<'_> {
         self.fault(error);
     }
 
+    pub(super) fn near_name(&self, word: Word) -> Option<Word> {
+        let formals = self.formals.iter().map(|formal| formal.word);
+        let declared = self
+            .locals
+            .keys()
+            .copied()
+            .chain(formals)
+            .chain(self.context.globals.names());
+        nearest(word, declared.chain(Tool::names()))
+    }
+
     fn undeclared_hint(&self, word: Word, is_component: bool) -> Option<String> {
         let globals = &self.context.globals;
         let elsewhere = globals.declarers(word).first();
@@ -202,18 +213,14 @@ impl Checker<'_> {
         if is_component {
             return Some("include the schema among the declarations, or quantify over it".into());
         }
-        let formals = self.formals.iter().map(|formal| formal.word);
-        let candidates = self
-            .locals
-            .keys()
-            .copied()
-            .chain(formals)
-            .chain(globals.names());
         let frame = ['Δ', 'Ξ']
             .into_iter()
             .find(|frame| word.starts_with(*frame));
         let bare = frame.map_or(word, |frame| Word::new(&word[frame.len_utf8()..]));
-        if let Some(near) = nearest(bare, candidates.chain(Tool::names())) {
+        if frame.is_some() && self.read(bare).is_some() {
+            return Some(format!("`{bare}` is not a schema"));
+        }
+        if let Some(near) = self.near_name(bare) {
             return Some(format!(
                 "did you mean `{}{near}`?",
                 frame.map(String::from).unwrap_or_default()

@@ -13,6 +13,8 @@ mod phrase;
 mod pred;
 mod schema;
 mod state;
+mod theorems;
+mod theta;
 mod toolkit;
 pub mod tree;
 mod ty;

@@ -6,15 +6,14 @@ use rustc_hash::FxHashMap;
 
 use super::{
     Checker, Ty, TyKind,
-    faults::Absent,
     globals::{Global, GlobalKind},
-    tree::{Branch, Paragraph, Pred, PredKind, Schema, Signature, Text},
+    tree::{Branch, Paragraph, Schema, Signature, Text},
     ty::MAX_TYPE_SIZE,
 };
 use crate::{
     source::{Diagnostic, Span},
     syntax::ast::{self, DefinitionSign, Name, ParagraphKind, Term},
-    zcore::{Quantifier, UseRole},
+    zcore::UseRole,
 };
 
 impl Checker<'_> {
@@ -60,7 +59,7 @@ impl Checker<'_> {
         typed
     }
 
-    fn declare_formals(&mut self, formals: &[Name]) -> Vec<Name> {
+    pub(super) fn declare_formals(&mut self, formals: &[Name]) -> Vec<Name> {
         self.distinct(formals.iter().copied());
         self.formals = formals.to_vec();
         formals.to_vec()
@@ -199,55 +198,6 @@ impl Checker<'_> {
             typed.push((id, branches));
         }
         Paragraph::FreeTypes(typed)
-    }
-
-    fn conjecture(&mut self, conjecture: &ast::Conjecture) -> Paragraph {
-        let formals = self.declare_formals(&conjecture.formals);
-        let term = &conjecture.predicate;
-        self.free_variables = conjecture.open.then(Signature::default);
-        let mut claim = self.pred(term);
-        let free = self
-            .free_variables
-            .take()
-            .filter(|free| !free.components.is_empty());
-        if let Some(free) = free {
-            // Again with them declared, as one may be mentioned before the schema that brings it.
-            self.diagnostics.clear();
-            self.undeclared.clear();
-            self.missing.clear();
-            self.stuck.clear();
-            self.inferred.clear();
-            self.declare_formals(&conjecture.formals);
-            let body = self.within(&free, |this| this.pred(term));
-            for (&word, component) in &free.components {
-                if !self.has_errors()
-                    && !self.context.types.is_determined(component.ty)
-                    && !self.context.types.starved
-                {
-                    self.report_undeclared(
-                        Name {
-                            word,
-                            span: component.span,
-                        },
-                        Absent::Variable,
-                    );
-                }
-            }
-            let (signature, span) = (Rc::new(free), term.span);
-            let text = Text {
-                signature,
-                declarations: Vec::new(),
-                predicate: None,
-                span,
-            };
-            let kind = PredKind::Quantify(Quantifier::ForAll, Box::new(text), Box::new(body));
-            claim = Pred { kind, span };
-        }
-        Paragraph::Conjecture {
-            name: conjecture.name,
-            formals,
-            claim,
-        }
     }
 
     pub(super) fn check_type_size(&mut self, span: Span) {

@@ -497,20 +497,24 @@ impl Checker<'_> {
     fn substitute(&mut self, operand: &Term, values: &[(Name, Term)], span: Span) -> Schema {
         let operand = self.schema(operand);
         let (values, replaced) = self.definitions(values);
-        for (name, value) in &values {
-            if let Some(component) = self.find_component(&operand.signature, *name, Severity::Error)
-            {
-                self.expect(value, component.ty, || {
-                    format!("the value for `{}`", name.word)
-                });
-            }
-        }
+        self.expect_components(&operand.signature, &values);
         let signature = operand.signature.without(|word| replaced.has(word));
         Schema::new(
             SchemaKind::Substitute(Box::new(operand), values),
             signature,
             span,
         )
+    }
+
+    /// Demands that each value is for one of the signature's components, and has its type.
+    pub(super) fn expect_components(&mut self, signature: &Signature, values: &[(Name, Expr)]) {
+        for (name, value) in values {
+            if let Some(component) = self.find_component(signature, *name, Severity::Error) {
+                self.expect(value, component.ty, || {
+                    format!("the value for `{}`", name.word)
+                });
+            }
+        }
     }
 }
 

@@ -28,6 +28,7 @@ pub(super) struct Checker<'a> {
     pub declaring: Vec<Name>,
     /// In a Z/EVES theorem, the variables that nothing declares.
     pub free_variables: Option<Signature>,
+    pub is_open_theorem: bool,
     /// The constants of this generic definition. ISO Z makes them generic only after it.
     pub own_constants: Vec<Name>,
     pub diagnostics: Vec<Diagnostic>,
@@ -69,6 +70,7 @@ impl<'a> Checker<'a> {
             role: UseRole::Operand,
             declaring: Vec::new(),
             free_variables: None,
+            is_open_theorem: false,
             own_constants: Vec::new(),
             diagnostics: Vec::new(),
             undeclared: FxHashSet::default(),

@@ -145,6 +145,15 @@ impl Types {
         }
     }
 
+    /// A part of the type that is still to be inferred.
+    pub fn first_unknown(&mut self, ty: Ty) -> Option<Ty> {
+        let mut ty = self.resolve(ty);
+        while let Some(part) = self.kind(ty).parts().find(|part| self.has_unknowns(*part)) {
+            ty = part;
+        }
+        self.has_unknowns(ty).then_some(ty)
+    }
+
     /// Whether inference has left nothing in the type open.
     pub fn is_determined(&self, ty: Ty) -> bool {
         let kind = self.kind(ty);

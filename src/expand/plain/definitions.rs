@@ -2,18 +2,18 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Original, renaming::for_directive, simplify::Simplifier, triage::Triage};
+use super::{
+    Original, forms::has_extension, renaming::for_directive, simplify::Simplifier, triage::Triage,
+};
 use crate::{
+    expand::Expansion,
     source::{Diagnostic, Result, Span},
     syntax::{
         Word,
         ast::{self, DefinitionSign, ParagraphKind},
         print,
     },
-    types::{
-        Tool,
-        tree::{Paragraph, ParagraphId},
-    },
+    types::tree::{Paragraph, ParagraphId},
     zcore::{
         ConstantId, Expr, ExprKind, FreeTypeId, GivenId, Name, Pred, Relation, Rewriter, Spec,
         UseRole,
@@ -102,7 +102,7 @@ impl<'a> Definitions<'a> {
             original,
             spec,
             notation: Notation::spivey(spec, MAX_TERMS),
-            simplifier: Simplifier::default(),
+            simplifier: Simplifier::new(spec),
             homes: FxHashMap::default(),
             positions: FxHashMap::default(),
             changed: FxHashSet::default(),
@@ -155,8 +155,12 @@ impl<'a> Definitions<'a> {
                     conjectures += 1;
                     false
                 }
-                (_, Paragraph::Schema { formals, .. }) => {
-                    !formals.is_empty() || !self.positions.contains_key(&id)
+                (_, Paragraph::Schema { name, formals, .. }) => {
+                    let kept = self
+                        .positions
+                        .get(&id)
+                        .and_then(|index| self.spec.schemas.get_index(*index));
+                    !formals.is_empty() || kept.is_none_or(|(new, _)| **new != *name.word)
                 }
                 (
                     _,
@@ -253,8 +257,7 @@ impl<'a> Definitions<'a> {
                 Span::NONE,
             ),
             Item::Helper(index) => {
-                let formals = |word| Tool::named(word).map_or(0, |tool| tool.formals);
-                let definition = self.notation.helper_definition(index, formals);
+                let definition = self.notation.helper_definition(index);
                 self.write(definition, Span::NONE)
             }
         }
@@ -291,6 +294,7 @@ impl<'a> Definitions<'a> {
         let generic_claim =
             matches!(typed, Paragraph::Conjecture { formals, .. } if !formals.is_empty());
         let plain = triage.plain
+            && !has_extension(&source.kind)
             && !generic_claim
             && !self.changed.contains(&id)
             && !needed.iter().any(is_changed);
@@ -338,7 +342,9 @@ impl<'a> Definitions<'a> {
         let (spec, memory) = (self.spec, &self.original.expansion.memory);
         let source = &self.original.document.paragraphs[id];
         let paragraph = match &self.original.expansion.checked.paragraphs[id] {
-            Paragraph::Schema { .. } if !self.changed.contains(&id) => {
+            Paragraph::Schema { formals, .. }
+                if formals.is_empty() && self.positions.contains_key(&id) =>
+            {
                 return self.schema(self.positions[&id]);
             }
             Paragraph::Constants { formals, text } if formals.is_empty() => {
@@ -430,10 +436,8 @@ impl<'a> Definitions<'a> {
             .iter()
             .filter_map(|used| self.spec.schemas.get_index_of(&used.schema))
         {
-            // A schema in the specification whose paragraph is gone is a generic one's instance.
-            if self
-                .changed
-                .contains(&self.original.expansion.memory.schema_paragraphs[used])
+            let Expansion { checked, memory } = self.original.expansion;
+            if matches!(&checked.paragraphs[memory.schema_paragraphs[used]], Paragraph::Schema { formals, .. } if !formals.is_empty())
             {
                 self.add(Item::Schema(used))?;
             }

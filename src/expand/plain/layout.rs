@@ -9,7 +9,7 @@ use super::{
     Original, Roles,
     definitions::{Definitions, Piece, environment},
     markup::can_stay,
-    renaming::for_directive,
+    renaming::{self, for_directive},
 };
 use crate::{
     source::{FileId, Result, Span},
@@ -137,13 +137,26 @@ impl Layout<'_> {
     }
 
     fn prose(&mut self, prose: &str) {
+        let mut unchecked = false;
         for line in prose.split_inclusive('\n') {
             // In ISO Z this starts a comment, and in Spivey's a line of hidden Z.
             let comment = line
                 .strip_prefix("%% ")
                 .filter(|_| self.original.document.iso);
-            self.text
-                .extend(comment.map_or(["", line], |comment| ["% ", comment]));
+            let mut line =
+                comment.map_or_else(|| line.to_owned(), |comment| format!("% {comment}"));
+            unchecked |= line.starts_with("%%unchecked");
+            // Z in prose is quoted, as in `verbatim`. A space hides it from `fuzz`, and not from LaTeX.
+            for name in ["{zed}", "{syntax}", "{axdef}", "{gendef}", "{schema}"] {
+                let opening = format!("\\begin{name}");
+                if !line.starts_with('%')
+                    && line.contains(&opening)
+                    && !std::mem::take(&mut unchecked)
+                {
+                    line = line.replace(&opening, &format!("\\begin {name}"));
+                }
+            }
+            self.text.push_str(&line);
         }
     }
 
@@ -190,14 +203,17 @@ impl Layout<'_> {
     }
 
     fn pieces(&mut self, pieces: &[Piece]) {
+        const BETWEEN: &str = "\n\\end{zed}\n\\begin{zed}\n";
         self.end_line();
+        let mut all = String::new();
         for piece in pieces {
             let text = match piece {
                 Piece::Kept(id) => self.kept(*id),
                 Piece::Written(text) => text.clone(),
             };
-            self.text.extend([&text, "\n"]);
+            all.extend([&text, "\n"]);
         }
+        self.text.push_str(&all.replace(BETWEEN, " \\also\n"));
     }
 
     /// A paragraph that leaves its environment or its place. Its comments stay where they were.
@@ -292,11 +308,6 @@ fn rename(line: &str, renamed: &[(Name, Name)]) -> String {
         .chunk_by(|c| c.is_alphanumeric() || matches!(c, '_' | '\\'));
     let words = words.into_iter().map(|(_, word)| word.collect::<String>());
     words
-        .map(|word| {
-            renamed
-                .iter()
-                .find(|(old, _)| **old == *word)
-                .map_or(word, |(_, new)| new.to_string())
-        })
+        .map(|word| renaming::apply(renamed, &Name::new(word)).to_string())
         .collect()
 }

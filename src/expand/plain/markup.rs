@@ -3,7 +3,8 @@
 //! It reads what the printer writes. So it reads any text that differs from that only in layout,
 //! in spare parentheses and in the synonyms that it knows.
 
-use crate::syntax::{ast::ParagraphKind, print};
+use super::definitions::environment;
+use crate::syntax::ast::ParagraphKind;
 
 const SEPARATOR: &str = ";";
 const SPACES: &str = r"~ & \, \; \: \! \quad \qquad {}";
@@ -113,7 +114,7 @@ pub fn can_stay<'p>(text: &str, paragraphs: impl IntoIterator<Item = &'p Paragra
     if text.starts_with("\\begin{theorem}") || text.starts_with("%%") {
         return true;
     }
-    let printed: Vec<String> = paragraphs.into_iter().map(print::paragraph).collect();
+    let printed: Vec<String> = paragraphs.into_iter().map(environment).collect();
     let printed = printed.join("\n\\also\n");
     essence(text)
         .zip(essence(&printed))

@@ -4,6 +4,7 @@
 //! markup is at fault, and from core Z if it uses generics, the schema calculus or ISO's additions.
 
 mod definitions;
+mod forms;
 mod layout;
 mod markup;
 mod renaming;
@@ -39,12 +40,25 @@ pub struct Roles {
 /// The whole document. Expansion hides which schemas were building blocks, so `roles` are recorded.
 pub fn document(original: Original, roles: Option<&Roles>) -> Result<String> {
     let (spec, renamed) = renaming::for_fuzz(original);
-    let definitions = Definitions::new(
+    let roles = roles.map(|roles| Roles {
+        state: roles
+            .state
+            .as_ref()
+            .map(|name| renaming::apply(&renamed, name)),
+        init: renaming::apply(&renamed, &roles.init),
+        operations: roles
+            .operations
+            .iter()
+            .map(|name| renaming::apply(&renamed, name))
+            .collect(),
+    });
+    let state = roles.as_ref().and_then(|roles| roles.state.as_ref());
+    layout::write(
         original,
-        &spec,
-        roles.and_then(|roles| roles.state.as_ref()),
-    );
-    layout::write(original, definitions, &renamed, roles)
+        Definitions::new(original, &spec, state),
+        &renamed,
+        roles.as_ref(),
+    )
 }
 
 /// The box of the schema at `index` in the [`Spec`], after any helpers that it needs.

@@ -6,9 +6,10 @@ use crate::{
     syntax::{
         Word,
         ast::{ParagraphKind, Role, Template},
+        print::{self, Markup},
     },
     types::Tool,
-    zcore::{Name, Spec},
+    zcore::{Name, Schema, Spec},
 };
 
 /// The nearest template that one of `fuzz`'s directives can give, if any has that shape.
@@ -43,24 +44,48 @@ pub fn for_fuzz(original: Original) -> (Spec, Vec<(Name, Name)>) {
         .collect();
     let mut spec = original.spec.clone();
     let mut renamed: Vec<(Name, Name)> = Vec::new();
+    let (mut schema_names, mut schemas): (Vec<Name>, Vec<Schema>) =
+        std::mem::take(&mut spec.schemas).into_iter().unzip();
     let branches = spec.free_types.iter_mut().flat_map(|free| {
         std::iter::once(&mut free.name)
             .chain(free.branches.iter_mut().map(|branch| &mut branch.name))
     });
     let names = (spec.givens.iter_mut().map(|given| &mut given.name))
         .chain(branches)
+        .chain(&mut schema_names)
         .chain(spec.constants.iter_mut().map(|constant| &mut constant.name));
     for name in names {
         let word = Word::new(name);
         let is_reserved =
             Tool::named(word).is_some_and(Tool::is_spiveys) || matches!(&*word, "true" | "false");
-        if is_reserved || foreign.contains(&word) {
+        // `\Phi State` is one name to z2sal and two to `fuzz`.
+        let latex = print::name(word, Markup::Latex);
+        let is_two = !word.is_operator() && latex.contains(' ') && !word.starts_with(['Δ', 'Ξ']);
+        if is_reserved || is_two || foreign.contains(&word) {
             let taken = |name: &Name| {
                 original.spec.has_name(name) || renamed.iter().any(|(_, new)| new == name)
             };
-            let new = Name::new(name.stem()).fresh(taken);
+            let stem = Name::new(if is_two {
+                Name::new(latex.replace(['\\', ' '], "")).stem()
+            } else {
+                name.stem()
+            });
+            let new = if is_two && !taken(&stem) {
+                stem
+            } else {
+                stem.fresh(taken)
+            };
             renamed.push((std::mem::replace(name, new.clone()), new));
         }
     }
+    for used in schemas.iter_mut().flat_map(|schema| &mut schema.uses) {
+        used.schema = apply(&renamed, &used.schema);
+    }
+    spec.schemas = schema_names.into_iter().zip(schemas).collect();
     (spec, renamed)
+}
+
+pub fn apply(renamed: &[(Name, Name)], name: &Name) -> Name {
+    let found = renamed.iter().find(|(old, _)| old == name);
+    found.map_or(name, |(_, new)| new).clone()
 }

@@ -8,8 +8,8 @@ use super::terms::{is_total, needs_value, size};
 use crate::{
     source::Span,
     zcore::{
-        Binder, Child, Expr, Name, Pred, PredKind, Quantifier, Relation, Rewriter, Substitution,
-        Variable,
+        Binder, Child, Expr, ExprKind, Name, Op, Pred, PredKind, Quantifier, Relation, Rewriter,
+        Spec, Substitution, Variable,
     },
 };
 
@@ -22,6 +22,7 @@ pub struct Simplifier {
     exprs: FxHashMap<Expr, Expr>,
     /// Conjuncts that must stay recognisable, so that they can be folded back into their schema.
     pub protected: FxHashSet<Pred>,
+    uses_reals: bool,
 }
 
 impl Rewriter for Simplifier {
@@ -91,6 +92,13 @@ impl Rewriter for Assuming<'_> {
 }
 
 impl Simplifier {
+    pub fn new(spec: &Spec) -> Self {
+        Simplifier {
+            uses_reals: spec.uses_reals,
+            ..Simplifier::default()
+        }
+    }
+
     fn assuming(&self, facts: FxHashSet<Pred>) -> Assuming<'_> {
         Assuming {
             simplifier: self,
@@ -104,6 +112,13 @@ impl Simplifier {
         let span = pred.span();
         match pred.kind() {
             PredKind::Relate(Relation::Equal, left, right) if left == right && is_total(left) => {
+                Pred::truth(true, span)
+            }
+            PredKind::Relate(Relation::Member, member, set)
+                if matches!(set.kind(), ExprKind::Op(Op::Integers, _))
+                    && !self.uses_reals
+                    && is_total(member) =>
+            {
                 Pred::truth(true, span)
             }
             PredKind::And(parts) => self.conjoin(parts.clone(), span),

@@ -99,9 +99,7 @@ impl Notation<'_> {
             ExprKind::Number(value) => return number(value),
             ExprKind::Var(variable) => return reference(&self.variable(variable)),
             ExprKind::Constant(id) => {
-                return reference(
-                    &self.global(&spec.constants[id.0].name, Some(Global::Constant(*id))),
-                );
+                return reference(&self.global(&spec.constants[id.0].name, Global::Constant(*id)));
             }
             ExprKind::Element(id, index) => {
                 return reference(&format!("{}__{}", spec.givens[id.0].name, index + 1));
@@ -160,7 +158,7 @@ impl Notation<'_> {
                 ]))
             }
             ExprKind::Apply(function, argument) => return self.application(function, argument),
-            ExprKind::Op(op, operands) => return self.op(*op, operands, context),
+            ExprKind::Op(op, operands) => return self.op(*op, operands, expr.ty(), context),
         })
     }
 
@@ -193,7 +191,7 @@ impl Notation<'_> {
     fn branch(&mut self, id: FreeTypeId, branch: usize) -> Term {
         reference(&self.global(
             &self.spec.free_types[id.0].branches[branch].name,
-            Some(Global::Free(id)),
+            Global::Free(id),
         ))
     }
 
@@ -217,7 +215,7 @@ impl Notation<'_> {
         }
     }
 
-    fn op(&mut self, op: Op, operands: &[Expr], context: Context) -> Term {
+    fn op(&mut self, op: Op, operands: &[Expr], ty: &Type, context: Context) -> Term {
         use Op::*;
         let (operands, actual) = match (op, operands) {
             (BigIntersection | ReflexiveClosure | Iterate, [operands @ .., actual]) => (
@@ -239,7 +237,7 @@ impl Notation<'_> {
             | NonEmptySequences | InjectiveSequences | Bags => generic(op, terms),
             SymmetricDifference if self.spivey => {
                 let union = operation(Role::Function, Union.name(), terms);
-                let common = self.op(Intersection, operands, context);
+                let common = self.op(Intersection, operands, ty, context);
                 operation(Role::Function, Difference.name(), [union, common])
             }
             Iterate if !actuals.is_empty() => apply(
@@ -249,6 +247,10 @@ impl Notation<'_> {
             _ if op.name().contains(' ') && actuals.is_empty() => {
                 operation(Role::Function, op.name(), terms)
             }
+            _ if actuals.is_empty() => apply(
+                self.function(op.name(), operands[0].ty(), ty),
+                terms.remove(0),
+            ),
             _ => apply(self.tool(op.name(), actuals), terms.remove(0)),
         }
     }
@@ -268,11 +270,9 @@ impl Notation<'_> {
                 .name(),
                 Vec::new(),
             ),
-            Type::Given(id) => {
-                reference(&self.global(&spec.givens[id.0].name, Some(Global::Given(*id))))
-            }
+            Type::Given(id) => reference(&self.global(&spec.givens[id.0].name, Global::Given(*id))),
             Type::Free(id) => {
-                reference(&self.global(&spec.free_types[id.0].name, Some(Global::Free(*id))))
+                reference(&self.global(&spec.free_types[id.0].name, Global::Free(*id)))
             }
             Type::Set(element) => match &**element {
                 Type::Tuple(pair) if pair.len() == 2 => generic(
@@ -303,10 +303,11 @@ impl Notation<'_> {
         let declare = |(component, of): &(Name, T)| {
             Declaration::Variables(vec![name(component)], set(self, of))
         };
-        term(TermKind::Schema(SchemaText {
+        let text = SchemaText {
             declarations: components.iter().map(declare).collect(),
             predicate: None,
-        }))
+        };
+        self.horizontal(text)
     }
 
     fn shape(&mut self, shape: &Shape) -> Term {
@@ -422,9 +423,10 @@ impl Notation<'_> {
                 Box::new(operand),
                 name(&components[index].0),
             )),
-            Type::Tuple(pair) if pair.len() == 2 => {
-                apply(self.tool(["first", "second"][index], Vec::new()), operand)
-            }
+            Type::Tuple(pair) if pair.len() == 2 => apply(
+                self.function(["first", "second"][index], whole.ty(), &pair[index]),
+                operand,
+            ),
             Type::Tuple(parts) if self.spivey => {
                 let part = |(number, ty): (usize, &Type)| Variable {
                     name: Name::new(format!("x{}", number + 1)),

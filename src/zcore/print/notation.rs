@@ -51,7 +51,9 @@ pub enum Global {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Helper {
     /// Another name for a global that a schema's component hides.
-    Alias(Word, Option<Global>),
+    Alias(Word, Global),
+    /// The same for a toolkit function, at this type.
+    Tool(Word, Type),
     /// A schema of this type, as Spivey's Z has no other way to write a binding.
     Signature(Type),
 }
@@ -215,10 +217,9 @@ impl<'a> Notation<'a> {
         }
     }
 
-    /// The word for a name of the document's, or with no `global` of the toolkit's.
-    pub(super) fn global(&mut self, word: &str, global: Option<Global>) -> Word {
+    pub(super) fn global(&mut self, word: &str, global: Global) -> Word {
         let word = Word::new(word);
-        self.mentioned.extend(global);
+        self.mentioned.insert(global);
         if self.components.contains(&word) {
             return self.helper(Helper::Alias(word, global));
         }
@@ -227,13 +228,25 @@ impl<'a> Notation<'a> {
     }
 
     pub(super) fn tool(&mut self, word: &str, actuals: Vec<Term>) -> Term {
-        term(TermKind::Reference(name(&self.global(word, None)), actuals))
+        self.keep_visible(Word::new(word), 0);
+        term(TermKind::Reference(name(word), actuals))
+    }
+
+    /// The toolkit function that takes the one type to the other.
+    pub(super) fn function(&mut self, word: &str, from: &Type, to: &Type) -> Term {
+        if self.components.contains(&Word::new(word)) {
+            let ty = Type::set_of(Type::pair(from.clone(), to.clone()));
+            return reference(&self.helper(Helper::Tool(Word::new(word), ty)));
+        }
+        self.tool(word, Vec::new())
     }
 
     pub(super) fn helper(&mut self, helper: Helper) -> Word {
         if !self.helpers.contains_key(&helper) {
             let stem = match &helper {
-                Helper::Alias(word, _) => format!("{}_global", Name::new(word.as_str()).stem()),
+                Helper::Alias(word, _) | Helper::Tool(word, _) => {
+                    format!("{}_global", Name::new(word.as_str()).stem())
+                }
                 Helper::Signature(_) => "Binding".into(),
             };
             let taken = |name: &Name| {

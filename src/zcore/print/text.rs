@@ -8,7 +8,7 @@ use crate::{
     source::Span,
     syntax::{
         Word,
-        ast::{Declaration, DefinitionSign, ParagraphKind, SchemaText, Term, TermKind},
+        ast::{self, Declaration, DefinitionSign, ParagraphKind, SchemaText, Term, TermKind},
     },
     zcore::{
         Binder, Child, ConstantId, Expr, ExprKind, Name, Pred, PredKind, Relation, Rewriter,
@@ -251,8 +251,15 @@ impl Notation<'_> {
         body: impl FnOnce(&mut Self) -> T,
     ) -> (SchemaText, T) {
         let bound = self.choose(binder.variables.iter().map(|variable| &variable.name));
-        let (declarations, conjuncts) =
+        let (mut declarations, conjuncts) =
             self.declarations(&binder.variables, &bound, &binder.constraint);
+        if self.spivey && declarations.is_empty() {
+            let zero = Expr::integer(0, Span::NONE);
+            declarations.push(Declaration::Variables(
+                vec![self.unused()],
+                term(TermKind::Set(vec![self.expr(&zero)])),
+            ));
+        }
         self.within(&bound, |this| {
             let predicate = this.predicate(&conjuncts, TermKind::And);
             (
@@ -276,6 +283,17 @@ impl Notation<'_> {
             .map(|v| (v.name.clone(), Word::new(&v.name)))
             .collect();
         let (declarations, conjuncts) = self.declarations(signature, &bound, property);
+        if declarations.is_empty() {
+            let predicate = self.predicate(&conjuncts, TermKind::And);
+            return definition(
+                schema,
+                DefinitionSign::Schema,
+                self.horizontal(SchemaText {
+                    declarations,
+                    predicate,
+                }),
+            );
+        }
         self.components = bound.iter().map(|(_, word)| *word).collect();
         let predicate = self.predicate(&conjuncts, TermKind::Lines);
         self.components.clear();
@@ -307,12 +325,10 @@ impl Notation<'_> {
         };
         let mut conjuncts = axioms.to_vec();
         let declarations = self.declare(&subjects, &mut conjuncts, outer);
-        let predicate = self.predicate(&conjuncts, TermKind::Lines);
         if declarations.is_empty() {
-            return ParagraphKind::Constraint(
-                predicate.map_or(term(TermKind::Truth(true)), |predicate| *predicate),
-            );
+            return ParagraphKind::Constraint(self.connect(&conjuncts, TermKind::And, true));
         }
+        let predicate = self.predicate(&conjuncts, TermKind::Lines);
         ParagraphKind::Axiomatic {
             formals: Vec::new(),
             text: SchemaText {
@@ -322,31 +338,33 @@ impl Notation<'_> {
         }
     }
 
-    /// The definition of the helper at `index`. `formals` says how generic a toolkit name is.
-    pub fn helper_definition(
-        &mut self,
-        index: usize,
-        formals: impl Fn(Word) -> usize,
-    ) -> ParagraphKind {
+    /// The definition of the helper at `index`.
+    pub fn helper_definition(&mut self, index: usize) -> ParagraphKind {
         let (helper, word) = self
             .helpers
             .get_index(index)
             .map(|(helper, word)| (helper.clone(), *word))
             .expect("it was mentioned");
-        let (sign, formals, body) = match helper {
+        match helper {
             Helper::Alias(original, global) => {
-                self.mentioned.extend(global);
-                let formals = &["X", "Y", "Z"][..if global.is_some() {
-                    0
-                } else {
-                    formals(original)
-                }];
-                let actuals = formals.iter().map(|formal| reference(formal)).collect();
-                (
-                    DefinitionSign::Abbreviation,
-                    formals,
-                    term(TermKind::Reference(name(&original), actuals)),
-                )
+                self.mentioned.insert(global);
+                definition(&word, DefinitionSign::Abbreviation, reference(&original))
+            }
+            Helper::Tool(original, ty) => {
+                let equation = TermKind::Chain(
+                    Box::new(reference(&word)),
+                    vec![(name(Relation::Equal.name()), reference(&original))],
+                );
+                let declarations =
+                    vec![Declaration::Variables(vec![name(&word)], self.carrier(&ty))];
+                let text = SchemaText {
+                    declarations,
+                    predicate: Some(Box::new(term(equation))),
+                };
+                ParagraphKind::Axiomatic {
+                    formals: Vec::new(),
+                    text,
+                }
             }
             Helper::Signature(ty) => {
                 let components = if let Type::Binding(components) = &ty {
@@ -354,18 +372,45 @@ impl Notation<'_> {
                 } else {
                     &[]
                 };
-                (
+                definition(
+                    &word,
                     DefinitionSign::Schema,
-                    &[][..],
                     self.signature(components, Self::carrier),
                 )
             }
-        };
-        ParagraphKind::Definition {
-            name: name(&word),
-            formals: formals.iter().map(|formal| name(formal)).collect(),
-            body,
-            sign,
         }
+    }
+
+    /// A variable that hides nothing, as Spivey's Z has no empty list of declarations.
+    fn unused(&self) -> ast::Name {
+        let taken = |candidate: &Name| {
+            self.spec.has_name(candidate) || self.is_hidden(Word::new(candidate))
+        };
+        name(&Name::new("unused").fresh(taken))
+    }
+
+    /// `[D | P]`.
+    pub(super) fn horizontal(&mut self, mut text: SchemaText) -> Term {
+        if !self.spivey || !text.declarations.is_empty() {
+            return term(TermKind::Schema(text));
+        }
+        let unused = self.unused();
+        text.declarations.push(Declaration::Variables(
+            vec![unused],
+            self.carrier(&Type::Number),
+        ));
+        term(TermKind::Hide(
+            Box::new(term(TermKind::Schema(text))),
+            vec![unused],
+        ))
+    }
+}
+
+fn definition(word: &str, sign: DefinitionSign, body: Term) -> ParagraphKind {
+    ParagraphKind::Definition {
+        name: name(word),
+        formals: Vec::new(),
+        body,
+        sign,
     }
 }

@@ -1,0 +1,83 @@
+//! Conjectures. A Z/EVES theorem holds for all values of the variables that nothing declares.
+
+use std::rc::Rc;
+
+use super::{
+    Checker, TyKind,
+    faults::Absent,
+    tree::{Paragraph, Pred, PredKind, Signature, Text},
+};
+use crate::{
+    syntax::{
+        Word,
+        ast::{Conjecture, Name},
+    },
+    zcore::Quantifier,
+};
+
+impl Checker<'_> {
+    pub(super) fn conjecture(&mut self, conjecture: &Conjecture) -> Paragraph {
+        let mut formals = self.declare_formals(&conjecture.formals);
+        let term = &conjecture.predicate;
+        self.is_open_theorem = conjecture.open;
+        self.free_variables = conjecture.open.then(Signature::default);
+        let mut claim = self.pred(term);
+        if let Some(free) = self
+            .free_variables
+            .take()
+            .filter(|free| !free.components.is_empty())
+        {
+            // Again with them declared, as one may be mentioned before the schema that brings it.
+            self.diagnostics.clear();
+            self.undeclared.clear();
+            self.missing.clear();
+            self.stuck.clear();
+            self.inferred.clear();
+            self.declare_formals(&conjecture.formals);
+            let body = self.within(&free, |this| this.pred(term));
+            self.generalise(&free, &mut formals);
+            let (signature, span) = (Rc::new(free), term.span);
+            let text = Text {
+                signature,
+                declarations: Vec::new(),
+                predicate: None,
+                span,
+            };
+            claim = Pred {
+                kind: PredKind::Quantify(Quantifier::ForAll, Box::new(text), Box::new(body)),
+                span,
+            };
+        }
+        Paragraph::Conjecture {
+            name: conjecture.name,
+            formals,
+            claim,
+        }
+    }
+
+    /// Makes the theorem generic in what its variables' types leave open. A variable that is not
+    /// even given a type is more likely a slip, if another name is near.
+    fn generalise(&mut self, free: &Signature, formals: &mut Vec<Name>) {
+        if !self.stuck.is_empty() {
+            return;
+        }
+        for (&word, component) in &free.components {
+            let span = component.span;
+            if !self.context.types.is_determined(component.ty)
+                && word.len() > 2
+                && self.near_name(word).is_some()
+            {
+                self.report_undeclared(Name { word, span }, Absent::Variable);
+            }
+            while let Some(unknown) = self.context.types.first_unknown(component.ty) {
+                let word = Word::new(&format!("ANY_{}", formals.len() + 1));
+                let formal = self
+                    .context
+                    .types
+                    .intern(TyKind::Formal(formals.len(), word));
+                self.context.types.unify(unknown, formal);
+                formals.push(Name { word, span });
+            }
+        }
+    }
+}
