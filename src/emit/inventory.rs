@@ -1,7 +1,7 @@
 //! What a model mentions: its terms, sorts and names, each once and in a fixed order.
 
 use indexmap::IndexSet;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::{claims::atoms, names::Names};
 use crate::model::{
@@ -51,6 +51,21 @@ pub fn subterms(roots: &[Term]) -> Vec<Term> {
         }
     }
     found
+}
+
+/// The term and all inside it, each before its own subterms.
+pub fn parents_first(root: Term) -> Vec<Term> {
+    fn visit(term: Term, found: &mut IndexSet<Term, FxBuildHasher>) {
+        if !found.contains(&term) {
+            for child in term.kind().children() {
+                visit(child, found);
+            }
+            found.insert(term);
+        }
+    }
+    let mut found = IndexSet::default();
+    visit(root, &mut found);
+    found.into_iter().rev().collect()
 }
 
 /// The definitions that these terms depend on.

@@ -1,5 +1,6 @@
 //! Model to text, for SAL and for NuSMV or nuXmv. Nothing here knows Z's semantics.
 
+mod circuit;
 mod claims;
 mod comments;
 mod datum;

@@ -7,6 +7,7 @@ mod folds;
 mod module;
 mod terms;
 mod toolkit;
+mod unroll;
 mod variants;
 
 use askama::Template;
@@ -125,6 +126,7 @@ pub fn write(
 ) -> Result<(Output, Legend)> {
     size::check_variables(model)?;
     size::check_quantifiers(model)?;
+    let model = &unroll::unroll_costly_conditions(model);
     let claims = model
         .properties
         .iter()

@@ -70,12 +70,21 @@ impl Printer<'_> {
     pub fn shared(&mut self, term: Term) -> Phrase {
         let depth = self.scope.len();
         let mut bindings = Vec::new();
-        for part in self.repeated(term) {
-            let (value, sort) = (self.phrase(part), self.context.sort(part.sort()));
-            let name = self.local(&format!("t{}", self.scope.len() + 1));
-            let binding = hang(format!("LET {name}: {sort} ="), value.at(Level::Implies));
-            bindings.push(binding.append(" IN").append(Doc::line()));
-            self.scope.push((part, name));
+        for layer in self.repeated(term) {
+            let values = layer.iter().map(|part| self.phrase(*part)).collect_vec();
+            let equations = layer.into_iter().zip(values).map(|(part, value)| {
+                let name = self.local(&format!("t{}", self.scope.len() + 1));
+                let head = format!("{name}: {} =", self.context.sort(part.sort()));
+                self.scope.push((part, name));
+                hang(head, value.at(Level::Implies))
+            });
+            let equations = Doc::intersperse(equations, text(",").append(Doc::line().nest(4)));
+            bindings.push(
+                text("LET ")
+                    .append(equations)
+                    .append(" IN")
+                    .append(Doc::line()),
+            );
         }
         let body = self.phrase(term);
         self.scope.truncate(depth);
@@ -85,8 +94,9 @@ impl Printer<'_> {
         Phrase::new(Level::Open, Doc::concat(bindings).append(body.doc).group())
     }
 
-    /// The subterms worth naming that could be named here, each after those inside it.
-    fn repeated(&self, root: Term) -> Vec<Term> {
+    /// The subterms worth naming that could be named here, in layers: each contains only those
+    /// of earlier layers.
+    fn repeated(&self, root: Term) -> Vec<Vec<Term>> {
         fn visit(
             printer: &Printer,
             term: Term,
@@ -108,19 +118,24 @@ impl Printer<'_> {
             .iter()
             .filter_map(|term| term.kind().binds())
             .collect();
-        let mut sizes: FxHashMap<Term, usize> = FxHashMap::default();
-        order.retain(|term| {
-            let children = term.kind().children().into_iter();
-            let size = children.fold(1, |size: usize, it| {
-                size.saturating_add(*sizes.get(&it).unwrap_or(&1))
-            });
+        // The size of each term's text, and how many layers it needs.
+        let mut measures: FxHashMap<Term, (usize, usize)> = FxHashMap::default();
+        let mut layers: Vec<Vec<Term>> = Vec::new();
+        for term in order {
+            let (mut size, mut depth) = (weight(term), 0);
+            for child in term.kind().children() {
+                let inside = measures.get(&child).unwrap_or(&(1, 0));
+                (size, depth) = (size.saturating_add(inside.0), depth.max(inside.1));
+            }
             let is_outside = |variable| !inner.contains(variable);
-            let worth_it =
-                uses[term] > 1 && size > MOST_REPEATED && term.free().iter().all(is_outside);
-            sizes.insert(*term, if worth_it { 1 } else { size });
-            worth_it
-        });
-        order
+            if uses[&term] > 1 && size > MOST_REPEATED && term.free().iter().all(is_outside) {
+                layers.resize_with(layers.len().max(depth + 1), Vec::new);
+                layers[depth].push(term);
+                (size, depth) = (1, depth + 1);
+            }
+            measures.insert(term, (size, depth));
+        }
+        layers
     }
 
     /// The node, unless the term goes by a name.
@@ -400,6 +415,14 @@ impl Printer<'_> {
                 .append(value)
                 .group(),
         )
+    }
+}
+
+/// A key that is a set costs SAL a comparison with every key, so that is never done twice.
+fn weight(term: Term) -> usize {
+    match term.kind() {
+        TermKind::Index(_, key) if key.sort().entry().is_some() => MOST_REPEATED,
+        _ => 1,
     }
 }
 

@@ -5,14 +5,15 @@ use indexmap::IndexSet;
 use itertools::Itertools;
 
 use super::{
-    circuit::{Circuit, Kind, Wire},
     print::{Printer, Symbols, implication, symbol_list},
     scalars::Scalars,
     system::{Spec, System},
 };
 use crate::{
     emit::{
-        MARKER, comments,
+        MARKER,
+        circuit::{Circuit, Kind, Wire},
+        comments,
         layout::{Doc, Phrase, hang, render, text},
     },
     model::{Model, Role},

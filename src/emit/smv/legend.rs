@@ -4,14 +4,12 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use rustc_hash::FxHashMap;
 
-use super::{
-    bundle::{Bundle, Bundles, undefined_code},
-    circuit::{Gate, Kind, Wire},
-    print::Symbols,
-    scalars::Scalars,
-};
+use super::{print::Symbols, scalars::Scalars};
 use crate::{
-    emit::Datum,
+    emit::{
+        Datum,
+        circuit::{Bundle, Bundles, Gate, Kind, Wire, undefined_code},
+    },
     model::{Sort, SortKind, VariableId},
 };
 
@@ -45,7 +43,7 @@ impl Legend {
         sort: Sort,
         valuation: &Valuation,
     ) -> Option<Datum> {
-        self.datum(sort, self.scalars.now[variable.0], valuation)
+        self.datum(sort, self.scalars.wiring.now[variable.0], valuation)
     }
 
     fn datum(&mut self, sort: Sort, bundle: Bundle, valuation: &Valuation) -> Option<Datum> {

@@ -3,12 +3,8 @@
 //! Each value of the model has exactly one valuation of the checker's variables, so the checker
 //! counts the model's states.
 
-mod bundle;
-mod circuit;
 mod file;
-mod ground;
 mod legend;
-mod numbers;
 mod order;
 mod print;
 mod scalars;
@@ -18,9 +14,6 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use self::{
-    bundle::Bundles,
-    circuit::{Circuit, Kind, Wire},
-    ground::Grounder,
     print::{Printer, Symbols},
     scalars::{Declarer, Scalars},
     system::{Selector, System},
@@ -31,6 +24,7 @@ use super::{
     size,
 };
 use crate::{
+    emit::circuit::{Bundles, Circuit, Grounder, Kind, Wire},
     model::{DefinitionId, Idle, Model, Role, Sort, SortKind, Term, TermKind},
     source::{Result, Sources},
 };
@@ -91,14 +85,12 @@ pub fn write(
     };
     let selector = selector(model, &mut declarer, symbols.steps.0);
     declarer.variables(model, &variables);
-    let scalars = declarer.scalars;
-    let mut grounder = Grounder::new(model, bundles, scalars);
+    let mut scalars = declarer.scalars;
+    let mut grounder = Grounder::new(model, bundles, scalars.wiring.clone());
     let system = System::ground(model, &mut grounder, &selector)?;
-    let labels = name_definitions(model, &mut grounder, &definitions);
+    let labels = name_definitions(model, &mut grounder, &definitions, &mut scalars.aliases);
 
-    let Grounder {
-        bundles, scalars, ..
-    } = grounder;
+    let bundles = grounder.bundles;
     let mut roots = system.roots();
     roots.extend(scalars.aliases.iter().map(|alias| alias.1));
     let printer = Printer::new(&bundles.circuit, &scalars.list, &symbols, &roots, &labels);
@@ -189,8 +181,8 @@ fn name_definitions(
     model: &Model,
     grounder: &mut Grounder,
     names: &[String],
+    aliases: &mut Vec<(String, Wire)>,
 ) -> FxHashMap<Wire, String> {
-    let mut exported = Vec::new();
     for (index, definition) in model.definitions.iter().enumerate() {
         let is_scalar = matches!(
             definition.sort.kind(),
@@ -201,7 +193,7 @@ fn name_definitions(
             definition.sort,
         );
         if definition.from_specification && definition.parameters.is_empty() && is_scalar {
-            exported.extend(
+            aliases.extend(
                 grounder
                     .wire(call)
                     .ok()
@@ -210,12 +202,10 @@ fn name_definitions(
         }
     }
     let circuit = &grounder.bundles.circuit;
-    let labels: FxHashMap<_, _> = (grounder.labels.iter())
+    (grounder.labels.iter())
         .filter(|(wire, _)| {
             circuit.width(**wire) == 0 && !circuit.gate(**wire).operands().is_empty()
         })
         .map(|(wire, index)| (*wire, names[*index].clone()))
-        .collect();
-    grounder.scalars.aliases.extend(exported);
-    labels
+        .collect()
 }

@@ -5,9 +5,9 @@
 
 use indexmap::IndexSet;
 
-use super::{circuit::Kind, scalars::Scalar};
+use super::scalars::Scalar;
 use crate::{
-    emit::inventory,
+    emit::{circuit::Kind, inventory},
     model::{Model, SortKind},
 };
 

@@ -5,12 +5,10 @@ use indexmap::IndexMap;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::{
-    circuit::{Circuit, Domain, Gate, Kind, Operator, UNDEFINED, Wire},
-    scalars::Scalar,
-};
+use super::scalars::Scalar;
 use crate::{
     emit::{
+        circuit::{Circuit, Domain, Gate, Kind, Operator, UNDEFINED, Wire},
         claims, inventory,
         layout::{Doc, Level, Phrase, text},
     },

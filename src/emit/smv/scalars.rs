@@ -2,13 +2,14 @@
 
 use itertools::Itertools;
 
-use super::{
-    bundle::{Bundle, Bundles, undefined_code},
-    circuit::{Domain, Gate, Kind, ScalarId, UNDEFINED, Wire},
-    numbers::bits,
-};
 use crate::{
-    emit::{inventory, names::Names},
+    emit::{
+        circuit::{
+            Bundle, Bundles, Domain, Gate, Kind, UNDEFINED, Wire, Wiring, bits, undefined_code,
+        },
+        inventory,
+        names::Names,
+    },
     model::{Model, Role, Sort, SortKind, VariableId},
 };
 
@@ -30,9 +31,7 @@ pub struct Scalar {
 #[derive(Default)]
 pub struct Scalars {
     pub list: Vec<Scalar>,
-    /// By `VariableId`.
-    pub now: Vec<Bundle>,
-    pub next: Vec<Bundle>,
+    pub wiring: Wiring,
     /// Names that are not variables: parts with one possible value, and words read as integers.
     pub aliases: Vec<(String, Wire)>,
 }
@@ -77,8 +76,8 @@ impl Declarer<'_> {
             } else {
                 own[id.0]
             };
-            self.scalars.now.push(own[id.0]);
-            self.scalars.next.push(next);
+            self.scalars.wiring.now.push(own[id.0]);
+            self.scalars.wiring.next.push(next);
         }
     }
 
@@ -306,12 +305,4 @@ pub fn well_formed(bundles: &mut Bundles, sort: Sort, bundle: Bundle) -> Wire {
         ]);
     }
     bundles.circuit.and(conditions)
-}
-
-/// The checker's variable that a wire reads, before or after the step.
-pub fn scalar_of(gate: &Gate) -> Option<ScalarId> {
-    match gate {
-        Gate::Read(id) | Gate::ReadNext(id) => Some(*id),
-        _ => None,
-    }
 }

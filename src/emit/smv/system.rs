@@ -5,13 +5,10 @@
 
 use indexmap::IndexMap;
 
-use super::{
-    circuit::{Circuit, Wire},
-    ground::Grounder,
-    scalars::well_formed,
-};
+use super::scalars::well_formed;
 use crate::{
     emit::{
+        circuit::{Circuit, Grounder, Wire},
         claims::{self, BuiltIn},
         inventory,
     },
@@ -95,7 +92,7 @@ impl System {
                 Role::State => updates.push((id, update(grounder, id, &commands)?)),
                 Role::Constant => {}
                 Role::Input | Role::Output | Role::Choice => {
-                    let now = grounder.scalars.now[id.0];
+                    let now = grounder.wiring.now[id.0];
                     let condition = well_formed(&mut grounder.bundles, variable.sort, now);
                     well_formed_inputs.extend(grounder.circuit().conjuncts(condition));
                 }
@@ -182,11 +179,11 @@ fn initial(model: &Model, grounder: &mut Grounder) -> Result<Vec<Wire>> {
     for command in &model.initial {
         let mut conditions = Vec::new();
         for (id, value) in &command.assignments {
-            let (now, value) = (grounder.scalars.now[id.0], grounder.bundle(*value)?);
+            let (now, value) = (grounder.wiring.now[id.0], grounder.bundle(*value)?);
             conditions.push(grounder.bundles.equal(now, value));
         }
         for id in &command.chosen {
-            let (sort, now) = (model.variables[id.0].sort, grounder.scalars.now[id.0]);
+            let (sort, now) = (model.variables[id.0].sort, grounder.wiring.now[id.0]);
             conditions.push(well_formed(&mut grounder.bundles, sort, now));
         }
         conditions.push(grounder.wire(command.guard)?);
@@ -201,12 +198,12 @@ fn conditions(model: &Model, grounder: &mut Grounder, command: &Command) -> Resu
     let mut conditions = vec![grounder.wire(command.guard)?];
     for (id, value) in &command.assignments {
         if model.variables[id.0].role != Role::State {
-            let (output, value) = (grounder.scalars.now[id.0], grounder.bundle(*value)?);
+            let (output, value) = (grounder.wiring.now[id.0], grounder.bundle(*value)?);
             conditions.push(grounder.bundles.equal(output, value));
         }
     }
     for id in &command.chosen {
-        let (variable, next) = (&model.variables[id.0], grounder.scalars.next[id.0]);
+        let (variable, next) = (&model.variables[id.0], grounder.wiring.next[id.0]);
         if variable.role == Role::State {
             conditions.push(well_formed(&mut grounder.bundles, variable.sort, next));
         }
@@ -231,8 +228,8 @@ fn update(
             assigned.push((*chosen, grounder.bundles.wires(value)));
         }
     }
-    let now = grounder.bundles.wires(grounder.scalars.now[id.0]);
-    let next = grounder.bundles.wires(grounder.scalars.next[id.0]);
+    let now = grounder.bundles.wires(grounder.wiring.now[id.0]);
+    let next = grounder.bundles.wires(grounder.wiring.next[id.0]);
     let circuit = grounder.circuit();
     let free = circuit.or(free);
     let mut equations = Vec::new();

@@ -17,7 +17,7 @@ use indexmap::IndexSet;
 use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::circuit::{Circuit, MOST_OPERANDS, UNDEFINED, Wire};
+use super::gates::{Circuit, MOST_OPERANDS, UNDEFINED, Wire};
 use crate::model::{Sort, SortKind};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -6,7 +6,7 @@
 
 use itertools::Itertools;
 
-use super::circuit::{Circuit, Domain, Gate, Kind, MOST_OPERANDS, Operator, Wire};
+use super::gates::{Circuit, Domain, Gate, Kind, MOST_OPERANDS, Operator, Wire};
 
 type Range = (i128, i128);
 

@@ -5,8 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::{
     bundle::{Bundle, Bundles},
-    circuit::{Circuit, Domain, Gate, Kind, Operator, Wire},
-    scalars::Scalars,
+    gates::{Circuit, Domain, Gate, Kind, Operator, Wire},
 };
 use crate::{
     emit::size::{self, MOST_SCALARS},
@@ -18,10 +17,18 @@ use crate::{
 const MOST_GATES: usize = 1_500_000;
 const MOST_WORK: usize = 12_000_000;
 
+/// The wires of each variable, by `VariableId`.
+#[derive(Clone, Default)]
+pub struct Wiring {
+    pub now: Vec<Bundle>,
+    /// After the step. Only state variables differ from `now`.
+    pub next: Vec<Bundle>,
+}
+
 pub struct Grounder<'a> {
     model: &'a Model,
     pub bundles: Bundles,
-    pub scalars: Scalars,
+    pub wiring: Wiring,
     /// The place that a refusal points at.
     pub span: Span,
     /// What the wires of definitions without parameters are called.
@@ -33,11 +40,11 @@ pub struct Grounder<'a> {
 }
 
 impl<'a> Grounder<'a> {
-    pub fn new(model: &'a Model, bundles: Bundles, scalars: Scalars) -> Self {
+    pub fn new(model: &'a Model, bundles: Bundles, wiring: Wiring) -> Self {
         Self {
             model,
             bundles,
-            scalars,
+            wiring,
             span: Span::NONE,
             labels: FxHashMap::default(),
             scope: Vec::new(),
@@ -57,8 +64,8 @@ impl<'a> Grounder<'a> {
     pub fn bundle(&mut self, term: Term) -> Result<Bundle> {
         match term.kind() {
             TermKind::Bound(variable) => return Ok(self.lookup(*variable)),
-            TermKind::Variable(id) => return Ok(self.scalars.now[id.0]),
-            TermKind::Next(id) => return Ok(self.scalars.next[id.0]),
+            TermKind::Variable(id) => return Ok(self.wiring.now[id.0]),
+            TermKind::Next(id) => return Ok(self.wiring.next[id.0]),
             _ => {}
         }
         self.bundles.work += 1;
