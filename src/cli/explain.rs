@@ -12,6 +12,9 @@ use crate::{
     zcore::{Name, Pred, Shape, Spec, print},
 };
 
+/// With more operations than this, conflicts are listed by variable and not by pair.
+const MOST_OPERATIONS_PAIRED: usize = 64;
+
 #[derive(clap::Args)]
 #[group(skip)]
 pub struct Args {
@@ -375,6 +378,20 @@ impl Explanation<'_> {
     }
 
     fn conflicts(&self, footprints: &[Footprint]) -> Vec<Vec<String>> {
+        if footprints.len() > MOST_OPERATIONS_PAIRED {
+            let writers = |index: usize| {
+                let all = self.machine.operations.iter().zip(footprints);
+                let writers = all.filter(|(_, footprint)| footprint.writes.contains(&index));
+                vec![
+                    format!("on {}", self.state_names(&[index])),
+                    format!(
+                        "any two of: {}",
+                        writers.map(|(operation, _)| &operation.name).join(", ")
+                    ),
+                ]
+            };
+            return (0..self.machine.state.len()).map(writers).collect();
+        }
         let pairs = self
             .machine
             .operations

@@ -152,7 +152,7 @@ pub fn run(args: Args, console: &mut Console) -> Outcome {
             .collect(),
         operations: pairs,
     });
-    reword(&mut summary, &conditions, &machine.state_name);
+    reword(&mut summary, &conditions, &machine.state_name, &sides);
     if let Some(first) = summary
         .properties
         .first_mut()
@@ -166,7 +166,12 @@ pub fn run(args: Args, console: &mut Console) -> Outcome {
 }
 
 /// Takes out of the report what is only about the machine that stands for the conditions.
-fn reword(summary: &mut Summary, conditions: &[Condition], retrieve: &str) {
+fn reword(
+    summary: &mut Summary,
+    conditions: &[Condition],
+    retrieve: &str,
+    [abstract_, concrete]: &[Roles; 2],
+) {
     (summary.never_enabled, summary.transitions) = (Vec::new(), None);
     let mut entries = std::mem::take(&mut summary.properties);
     for condition in conditions {
@@ -194,6 +199,17 @@ fn reword(summary: &mut Summary, conditions: &[Condition], retrieve: &str) {
             };
             // The last variable says which condition is broken.
             step.state.0.pop();
+            // No abstract state goes with a concrete start that fails.
+            let has = |side: &Roles, name: &str| {
+                side.state
+                    .signature
+                    .iter()
+                    .any(|variable| *variable.name == *name)
+            };
+            let is_start = condition.step == concrete.init.name && steps_left == 0;
+            step.state
+                .0
+                .retain(|(name, _)| !is_start || has(concrete, name) || !has(abstract_, name));
         }
         summary.properties.push(entry);
     }

@@ -90,9 +90,11 @@ impl Literals {
             classes: self,
             world,
             scope: Vec::new(),
+            outer: FxHashMap::default(),
             seen: FxHashSet::default(),
         };
         reader.enter(scope);
+        reader.outer = reader.scope.drain(..).collect();
         preds.into_iter().for_each(|pred| reader.pred(pred));
     }
 
@@ -185,6 +187,8 @@ struct Reader<'a> {
     classes: &'a mut Literals,
     world: &'a World,
     scope: Vec<(Name, Places)>,
+    /// The variables around all of `scope`.
+    outer: FxHashMap<Name, Places>,
     seen: FxHashSet<(Pred, Places)>,
 }
 
@@ -202,6 +206,7 @@ impl Reader<'_> {
             .rev()
             .find(|(bound, _)| bound == name)
             .map(|(_, places)| places)
+            .or_else(|| self.outer.get(name))
     }
 
     fn under<T>(&mut self, binder: &Binder, body: impl FnOnce(&mut Self) -> T) -> T {

@@ -13,7 +13,7 @@ pub use arrays::narrow_domains;
 pub use binders::Confiner;
 pub use givens::{check_elements, given_bounds, given_sizes};
 pub use literals::{Literals, Owner};
-pub use shaping::Fault;
+pub use shaping::{DEFAULT_BOUND, Fault};
 
 use super::{
     Bound, Interval, Options, Origin, Slot,
@@ -25,7 +25,7 @@ use crate::{
     source::{Diagnostic, Result},
     zcore::{Expr, Pred, PredKind, Relation, Shape, Type, Variable},
 };
-use shaping::{Assumption, DEFAULT_BOUND, Position, Shaper};
+use shaping::{Assumption, Position, Shaper};
 
 pub struct Bounds {
     pub options: Options,

@@ -1,6 +1,7 @@
 //! Bringing the equations of a predicate to the top: lifting quantifiers, and taking cases.
 
-use indexmap::IndexSet;
+use indexmap::IndexMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{
     machine::{
@@ -17,11 +18,13 @@ const MOST_HIDDEN: usize = 4000;
 #[derive(Clone, Default)]
 pub struct Case {
     /// What is to be found: the primed variables and outputs, then the hidden variables.
-    pub unknowns: IndexSet<Variable>,
+    pub unknowns: IndexMap<Name, Variable>,
     pub hidden: Vec<Variable>,
     pub conjuncts: Vec<Pred>,
     /// Every name in scope.
-    pub names: rustc_hash::FxHashSet<Name>,
+    pub names: FxHashSet<Name>,
+    /// The last number given to a hidden variable with each stem.
+    pub numbers: FxHashMap<String, u32>,
 }
 
 /// Whether the predicate has an equation, in some case, that gives one of the variables.
@@ -48,7 +51,7 @@ pub fn offers(pred: &Pred, is_wanted: &dyn Fn(&Name) -> bool) -> bool {
 impl Case {
     /// Conjoins the predicate, in pieces.
     pub fn add(&mut self, pred: &Pred) {
-        let is_unknown = |name: &Name| self.unknowns.iter().any(|unknown| unknown.name == *name);
+        let is_unknown = |name: &Name| self.unknowns.contains_key(name);
         let is_worth_lifting = || self.hidden.len() < MOST_HIDDEN && offers(pred, &is_unknown);
         match pred.kind() {
             PredKind::Truth(true) => {}
@@ -96,16 +99,29 @@ impl Case {
         }
     }
 
+    /// Whether the predicate can be tested before anything has been found.
+    pub fn is_entry(&self, pred: &Pred) -> bool {
+        !pred
+            .free()
+            .iter()
+            .any(|name| self.unknowns.contains_key(name))
+    }
+
     /// Makes hidden variables like these, with names of their own.
     pub fn hide(&mut self, variables: &[Variable]) -> Vec<Variable> {
         let hide = |variable: &Variable| {
             let mut name = Name::new(variable.name.word());
-            if self.names.contains(&name) {
-                name = name.fresh(|name| self.names.contains(name));
+            let stem = name
+                .trim_end_matches(|c: char| c.is_ascii_digit())
+                .to_string();
+            while self.names.contains(&name) {
+                let last = self.numbers.entry(stem.clone()).or_default();
+                *last += 1;
+                name = Name::new(format!("{stem}{last}"));
             }
             self.names.insert(name.clone());
             let hidden = variable.renamed(name);
-            self.unknowns.insert(hidden.clone());
+            self.unknowns.insert(hidden.name.clone(), hidden.clone());
             self.hidden.push(hidden.clone());
             hidden
         };
@@ -130,11 +146,7 @@ impl Case {
 
 /// The disjuncts of a disjunction or an implication; for anything else, itself.
 pub fn alternatives(pred: &Pred) -> Vec<Pred> {
-    let (mut found, mut seen, mut pending) = (
-        Vec::new(),
-        rustc_hash::FxHashSet::default(),
-        vec![pred.clone()],
-    );
+    let (mut found, mut seen, mut pending) = (Vec::new(), FxHashSet::default(), vec![pred.clone()]);
     while let Some(next) = pending.pop() {
         match (next.kind(), junction(&next)) {
             _ if !seen.insert(next.clone()) => {}

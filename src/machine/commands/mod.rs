@@ -11,7 +11,7 @@ mod slips;
 use std::collections::VecDeque;
 
 use indexmap::IndexSet;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use cases::offers;
 pub use framing::keep_unmentioned;
@@ -25,7 +25,7 @@ use super::{
 };
 use crate::{
     source::Diagnostic,
-    zcore::{ExprKind, Name, Pred, PredKind, Rewriter, Substitution, Variable},
+    zcore::{Child, Expr, ExprKind, Name, Pred, PredKind, Rewriter, Substitution, Variable},
 };
 use cases::{Case, alternatives};
 use order::Order;
@@ -115,14 +115,17 @@ impl<'a> Analysis<'a> {
         let (outputs, inputs): (Vec<Variable>, Vec<Variable>) = others
             .cloned()
             .partition(|variable| variable.name.is_output());
-        let constants = self
-            .world
-            .spec()
-            .constants
+        let constants = Child::Pred(&operation.property).constants();
+        let constants = constants
             .iter()
-            .map(|constant| &constant.name);
+            .map(|id| &self.world.spec().constants[id.0].name);
         let case = Case {
-            unknowns: self.after.iter().chain(&outputs).cloned().collect(),
+            unknowns: self
+                .after
+                .iter()
+                .chain(&outputs)
+                .map(|unknown| (unknown.name.clone(), unknown.clone()))
+                .collect(),
             names: state()
                 .chain(&operation.signature)
                 .map(|variable| &variable.name)
@@ -164,14 +167,22 @@ impl<'a> Analysis<'a> {
             let room = most.map_or(usize::MAX, |most: usize| {
                 most.saturating_sub(commands.len() + pending.len())
             });
-            let is_open = |name: &Name| order.open.contains_key(name);
+            let is_open = |name: &Name| order.open.contains(name);
             let choice = case.conjuncts.iter().position(|conjunct| {
                 !self.invariant.contains(conjunct)
                     && offers(conjunct, &is_open)
                     && (2..=room).contains(&alternatives(conjunct).len())
             });
             let mut cases = choice.map_or_else(Vec::new, |index| case.split(index));
-            cases.retain(|case| !before.given(&entry_of(case)).is_absurd());
+            cases.retain(|case| {
+                let entry = case
+                    .conjuncts
+                    .iter()
+                    .filter(|conjunct| case.is_entry(conjunct));
+                !before
+                    .given(&entry.cloned().collect::<Vec<_>>())
+                    .is_absurd()
+            });
             if cases.is_empty() {
                 order.complete();
                 commands.push((path, self.command(&case, order, &before, &given)));
@@ -198,23 +209,21 @@ impl<'a> Analysis<'a> {
         given: &FxHashSet<&Pred>,
     ) -> Command {
         // A hidden variable that only renames something is replaced by it.
-        let mut aliases = Vec::new();
+        let mut aliases: FxHashMap<Name, Expr> = FxHashMap::default();
         let mut assignments = Vec::new();
         let hidden: FxHashSet<&Variable> = case.hidden.iter().collect();
         for Assignment { target, value } in order.assignments {
-            let value = Substitution::new(
-                aliases
-                    .iter()
-                    .filter(|(name, _)| value.mentions(name))
-                    .cloned(),
-            )
-            .expr(&value);
+            let replaced = value
+                .free()
+                .iter()
+                .filter_map(|name| Some((name.clone(), aliases.get(name)?.clone())));
+            let value = Substitution::new(replaced).expr(&value);
             let is_atom = matches!(
                 value.kind(),
                 ExprKind::Var(_) | ExprKind::Number(_) | ExprKind::Construct(_, _, None)
             );
             match is_atom && hidden.contains(&target) {
-                true => aliases.push((target.name, value)),
+                true => drop(aliases.insert(target.name, value)),
                 false => assignments.push(Assignment { target, value }),
             }
         }
@@ -228,8 +237,7 @@ impl<'a> Analysis<'a> {
             .map(|guard| aliases.pred(&guard))
             .filter(|guard| !given.contains(guard))
             .collect();
-        let unknown: FxHashSet<&Name> = case.unknowns.iter().map(|unknown| &unknown.name).collect();
-        let is_entry = |guard: &Pred| !guard.free().iter().any(|name| unknown.contains(name));
+        let is_entry = |guard: &Pred| case.is_entry(guard);
         let (entry, mut exit): (Vec<Pred>, Vec<Pred>) = guards.into_iter().partition(is_entry);
 
         let unchanged: FxHashSet<&Name> = assignments
@@ -269,16 +277,6 @@ impl<'a> Analysis<'a> {
             .iter()
             .filter(|conjunct| !self.invariant.contains(conjunct))
     }
-}
-
-fn entry_of(case: &Case) -> Vec<Pred> {
-    let is_entry = |conjunct: &&Pred| {
-        !case
-            .unknowns
-            .iter()
-            .any(|unknown| conjunct.mentions(&unknown.name))
-    };
-    case.conjuncts.iter().filter(is_entry).cloned().collect()
 }
 
 impl Assignment {

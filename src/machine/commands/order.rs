@@ -1,6 +1,5 @@
 //! Ordering a conjunction's equations as assignments (the EX algorithm of ZANS, extended).
 
-use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
 use super::cases::Case;
@@ -17,7 +16,7 @@ pub struct Order<'c> {
     case: &'c Case,
     /// The conjuncts of the primed state schema.
     invariant: &'c FxHashSet<Pred>,
-    pub open: IndexMap<Name, &'c Variable>,
+    pub open: FxHashSet<Name>,
     pub assignments: Vec<Assignment>,
     /// Unknowns that no equation gives, and that have been left to range over their shapes.
     pub chosen: Vec<Variable>,
@@ -68,11 +67,7 @@ impl<'c> Order<'c> {
         let mut order = Order {
             case,
             invariant,
-            open: case
-                .unknowns
-                .iter()
-                .map(|unknown| (unknown.name.clone(), unknown))
-                .collect(),
+            open: case.unknowns.keys().cloned().collect(),
             assignments: Vec::new(),
             chosen: Vec::new(),
             guards: vec![None; case.conjuncts.len()],
@@ -89,15 +84,16 @@ impl<'c> Order<'c> {
             .filter_map(|(side, _)| side.as_var())
             .collect();
         // A result that an equation gives can be seen to leave its bounds, so results go last.
-        while let Some(&variable) = self.open.values().min_by_key(|open| {
-            (
-                defined.contains(&open.name),
-                !self.case.hidden.contains(open),
-            )
-        }) {
-            self.open.shift_remove(&variable.name);
-            self.chosen.push(variable.clone());
-            self.assign();
+        let mut candidates: Vec<(usize, &Variable)> =
+            self.case.unknowns.values().enumerate().collect();
+        let results = candidates.len() - self.case.hidden.len();
+        candidates
+            .sort_by_key(|(index, variable)| (defined.contains(&variable.name), *index < results));
+        for (_, variable) in candidates {
+            if self.open.remove(&variable.name) {
+                self.chosen.push(variable.clone());
+                self.assign();
+            }
         }
     }
 
@@ -115,7 +111,7 @@ impl<'c> Order<'c> {
     fn pass(&mut self, from_invariant: bool, solving: bool) -> bool {
         let before = self.assignments.len();
         for (index, conjunct) in self.case.conjuncts.iter().enumerate() {
-            let is_open = |name: &Name| self.open.contains_key(name);
+            let is_open = |name: &Name| self.open.contains(name);
             if self.guards[index].is_some()
                 || !conjunct.free().iter().any(is_open)
                 || self.invariant.contains(conjunct) != from_invariant
@@ -146,10 +142,8 @@ impl<'c> Order<'c> {
             };
             self.guards[index] = Some(guards);
             for (variable, value) in solved {
-                let target = self
-                    .open
-                    .shift_remove(&variable.name)
-                    .map_or(variable, Variable::clone);
+                self.open.remove(&variable.name);
+                let target = self.case.unknowns[&variable.name].clone();
                 self.assignments.push(Assignment { target, value });
             }
             if from_invariant || solving {

@@ -1,6 +1,8 @@
 //! Deciding which constants the axioms define.
 
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
     clauses::{Clause, Head},
@@ -11,11 +13,13 @@ use crate::{
     machine::{
         Meaning,
         facts::World,
+        plan::plan,
         terms::{equal, member},
     },
     source::{Diagnostic, Result, Span},
     zcore::{
         Arrow, Child, Constant, ConstantId, Expr, ExprKind, Name, Op, Pred, PredKind, Relation,
+        Variable,
     },
 };
 
@@ -29,6 +33,8 @@ pub struct Definitions<'w> {
     pub axioms: Vec<Pred>,
     /// Constants whose clauses make no definition, each with one of them.
     pub misfits: Vec<(ConstantId, Span)>,
+    /// The constants in the definitions so far. No other can be on a cycle.
+    mentioned: FxHashSet<ConstantId>,
 }
 
 /// The constants that `from` lead to through definitions, and themselves.
@@ -54,9 +60,11 @@ impl<'w> Definitions<'w> {
             world,
             axioms: spec.axioms.iter().flat_map(split).collect(),
             misfits: Vec::new(),
+            mentioned: FxHashSet::default(),
         };
         for (id, constant) in spec.constants.iter().enumerate() {
             if let Some(value) = &constant.abbreviates {
+                this.mentioned.extend(Child::Expr(value).constants());
                 this.world.mean(
                     ConstantId(id),
                     Meaning::Defined {
@@ -128,7 +136,12 @@ impl<'w> Definitions<'w> {
     /// Makes `value` the constant's meaning, unless that is a recursion that cannot be unfolded.
     fn define(&mut self, id: ConstantId, value: &Expr) -> bool {
         let world = &mut *self.world;
-        let reached = reach(world, Child::Expr(value).constants());
+        let inside = Child::Expr(value).constants();
+        self.mentioned.extend(&inside);
+        let reached = reach(
+            world,
+            inside.into_iter().filter(|_| self.mentioned.contains(&id)),
+        );
         let recursive = reached.contains(&id);
         if recursive {
             let others = reached
@@ -173,42 +186,48 @@ impl<'w> Definitions<'w> {
                     .map(|clause| (index, Some(clause))),
             );
         }
+        let mut said: FxHashMap<ConstantId, Vec<usize>> = FxHashMap::default();
+        for (index, axiom) in self.axioms.iter().enumerate() {
+            Child::Pred(axiom)
+                .constants()
+                .into_iter()
+                .for_each(|id| said.entry(id).or_default().push(index));
+        }
         let mut added = Vec::new();
+        // A clause like `f~x = g~x` is first offered to the constant on its left.
         for either_side in [false, true] {
-            let heads = |clause: &Clause| {
-                [
+            let mut heads: IndexMap<ConstantId, Vec<(usize, Head)>> = IndexMap::new();
+            for (index, clause) in clauses
+                .iter()
+                .enumerate()
+                .filter_map(|(index, (_, clause))| Some((index, clause.as_ref()?)))
+            {
+                let both = [
                     clause.head(false),
                     clause.head(true).filter(|_| either_side),
-                ]
-                .into_iter()
-                .flatten()
-            };
-            let defined: IndexSet<ConstantId> = clauses
-                .iter()
-                .flat_map(|(_, clause)| clause)
-                .flat_map(heads)
-                .map(|head| head.constant)
-                .collect();
-            for id in defined {
-                let about = |clause: &Clause| heads(clause).find(|head| head.constant == id);
-                let own: Vec<(&Clause, Head)> = clauses
-                    .iter()
-                    .flat_map(|(_, clause)| clause)
-                    .filter_map(|clause| Some((clause, about(clause)?)))
-                    .collect();
+                ];
+                for head in both.into_iter().flatten().unique_by(|head| head.constant) {
+                    heads.entry(head.constant).or_default().push((index, head));
+                }
+            }
+            for (id, heads) in heads {
                 if self.world.definition(id).is_some() {
                     continue;
                 }
-                if let Some(leftovers) = self.assemble(id, &own, either_side) {
+                let indices: Vec<usize> = heads.iter().map(|(index, _)| *index).collect();
+                let own = heads
+                    .into_iter()
+                    .filter_map(|(index, head)| Some((clauses[index].1.as_ref()?, head)));
+                let own: Vec<(&Clause, Head)> = own.collect();
+                if let Some(leftovers) = self.assemble(id, &own, &said[&id], either_side) {
                     added.extend(leftovers);
-                    clauses.iter_mut().for_each(|(_, clause)| {
-                        drop(clause.take_if(|clause| about(clause).is_some()))
-                    });
-                } else if let Some((clause, _)) = own.iter().find(|(_, head)| {
-                    head.patterns
-                        .iter()
-                        .any(|pattern| !pattern.free().is_empty())
-                }) {
+                    indices
+                        .into_iter()
+                        .for_each(|index| clauses[index].1 = None);
+                } else if let Some((clause, _)) = own
+                    .iter()
+                    .find(|(clause, head)| is_endless(self.world, clause, head))
+                {
                     self.misfits.push((id, clause.span()));
                 }
             }
@@ -228,26 +247,24 @@ impl<'w> Definitions<'w> {
     }
 
     /// Defines the constant by its clauses, and gives the axioms that take their place.
+    /// `said` are the indices of the axioms that mention it.
     fn assemble(
         &mut self,
         id: ConstantId,
         clauses: &[(&Clause, Head)],
+        said: &[usize],
         may_leave_gap: bool,
     ) -> Option<Vec<Pred>> {
         let constant = self.world.constant(id);
-        let declared = self
-            .axioms
-            .iter()
-            .filter_map(declaration)
+        let said = || said.iter().map(|index| (*index, &self.axioms[*index]));
+        let declared = said()
+            .filter_map(|(_, axiom)| declaration(axiom))
             .find(|(of, _)| *of == id);
         let declared = declared.map_or_else(
             || Expr::carrier(constant.ty(), constant.span()),
             |(_, set)| set.clone(),
         );
-        let domain = self
-            .axioms
-            .iter()
-            .enumerate()
+        let domain = said()
             .find_map(|(index, axiom)| Some((index, stated_domain(axiom, &constant)?.clone())));
         let mut draft = Draft::new(
             self.world,
@@ -262,7 +279,7 @@ impl<'w> Definitions<'w> {
             let (gap, (arrow, _, results)) = (draft.gap()?, arrow_of(self.world, &declared)?);
             let is_general = clauses
                 .iter()
-                .any(|(_, head)| !head.patterns[0].free().is_empty());
+                .any(|(clause, head)| is_endless(self.world, clause, head));
             if !may_leave_gap
                 || !is_general
                 || !arrow.functional
@@ -302,6 +319,17 @@ impl<'w> Definitions<'w> {
         }
         Some(axioms)
     }
+}
+
+/// Whether the clause speaks of infinitely many arguments.
+fn is_endless(world: &World, clause: &Clause, head: &Head) -> bool {
+    let is_argument = |variable: &Variable| {
+        head.patterns
+            .iter()
+            .any(|pattern| pattern.mentions(&variable.name))
+    };
+    plan(&world.globals, &clause.variables, &clause.conditions)
+        .is_err_and(|open| open.0.iter().any(is_argument))
 }
 
 /// How many arguments a function has, or how many candidate members a set.

@@ -15,7 +15,9 @@ use indexmap::IndexSet;
 
 use super::{
     Globals, Meaning, Options, Origin,
-    bounds::{Bounds, Confiner, Owner, Subject, check_elements, given_bounds, given_sizes},
+    bounds::{
+        Bounds, Confiner, DEFAULT_BOUND, Owner, Subject, check_elements, given_bounds, given_sizes,
+    },
     facts::{Extent, World},
     plan::is_finite,
     terms::{leaves, variable_like},
@@ -107,7 +109,7 @@ impl Constants {
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<Constants> {
         let blank = Globals {
-            given_sizes: vec![1; spec.givens.len()],
+            given_sizes: vec![bounds.options.size.unwrap_or(DEFAULT_BOUND); spec.givens.len()],
             meanings: vec![Meaning::Unused; spec.constants.len()],
             axioms: Vec::new(),
             spec: Arc::new(spec),
@@ -258,10 +260,10 @@ impl Constants {
             ..Options::default()
         };
         let (world, mut axioms) = (&self.world, Vec::new());
-        let facts = world.start();
+        let (facts, looseness) = (world.start(), looseness(world));
         for axiom in &self.axioms {
             // An axiom about fixed constants changes no state, so its bounds are not the machine's.
-            let is_fixed = loose_in(world, axiom).is_empty();
+            let is_fixed = loose_in(&looseness, axiom).is_empty();
             let mut own = Bounds::new(&small);
             let mut confiner =
                 Confiner::new(if is_fixed { &mut own } else { bounds }, &facts, "axioms");
@@ -297,11 +299,36 @@ impl Constants {
     }
 }
 
-fn loose_in(world: &World, pred: &Pred) -> Vec<ConstantId> {
-    let reached = reach(world, Child::Pred(pred).constants());
-    reached
+/// For each constant, the loose ones that it depends on, or itself if it is loose.
+fn looseness(world: &World) -> Vec<Vec<ConstantId>> {
+    let ids = || (0..world.spec().constants.len()).map(ConstantId);
+    let mut users = vec![Vec::new(); ids().len()];
+    for id in ids() {
+        let used = world
+            .definition(id)
+            .map(|value| Child::Expr(value).constants());
+        used.into_iter()
+            .flatten()
+            .for_each(|used| users[used.0].push(id));
+    }
+    let mut depends = vec![Vec::new(); users.len()];
+    for loose in ids().filter(|id| world.definition(*id).is_none()) {
+        let mut pending = vec![loose];
+        while let Some(id) = pending.pop() {
+            if depends[id.0].last() != Some(&loose) {
+                depends[id.0].push(loose);
+                pending.extend(&users[id.0]);
+            }
+        }
+    }
+    depends
+}
+
+fn loose_in(looseness: &[Vec<ConstantId>], pred: &Pred) -> Vec<ConstantId> {
+    Child::Pred(pred)
+        .constants()
         .into_iter()
-        .filter(|id| world.definition(*id).is_none())
+        .flat_map(|id| looseness[id.0].clone())
         .collect()
 }
 
@@ -328,10 +355,11 @@ fn relevant(
     needs: &mut Needs,
     warnings: &mut Vec<Diagnostic>,
 ) -> Vec<Pred> {
+    let looseness = looseness(world);
     let mut waiting: Vec<(usize, &Pred, Vec<ConstantId>)> = axioms
         .iter()
         .enumerate()
-        .map(|(index, axiom)| (index, axiom, loose_in(world, axiom)))
+        .map(|(index, axiom)| (index, axiom, loose_in(&looseness, axiom)))
         .collect();
     let mut kept: Vec<(usize, Pred)> = Vec::new();
     loop {

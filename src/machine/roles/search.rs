@@ -37,7 +37,7 @@ fn likeness(name: &str) -> Likeness {
         word == "init" || word.starts_with("initial") || word.starts_with("inicial")
     };
     let lower = name.to_lowercase();
-    match words(name).iter().any(is_word) {
+    match words(name).iter().any(is_word) || lower.ends_with("init") {
         _ if is_frame(name) => Likeness::None,
         true => Likeness::Word,
         false if lower.contains("init") || lower.contains("inicial") => Likeness::Letters,
@@ -108,25 +108,32 @@ pub fn state_of(schemas: &Schemas, init: &Name) -> Option<Part> {
         });
     };
     // A state in several parts may have no schema of its own.
-    let mut state = Part::new(name, largest);
-    for (name, part, is_framed) in &states[1..] {
-        if *is_framed
-            && !part
-                .signature
+    let mut parts = vec![(*name, *largest)];
+    for (name, part, _) in states[1..].iter().filter(|(.., is_framed)| *is_framed) {
+        let is_covered = |variable| {
+            parts
                 .iter()
-                .all(|variable| state.signature.contains(variable))
-        {
-            state.name = Name::new(format!("{} ∧ {name}", state.name));
-            state.signature = state
-                .signature
-                .iter()
-                .chain(&part.signature)
-                .unique()
-                .cloned()
-                .collect();
-            state.property = Pred::all([state.property, part.property.clone()], state.span);
+                .any(|(_, other)| other.signature.contains(variable))
+        };
+        if !part.signature.iter().all(is_covered) {
+            parts.push((name, part));
         }
     }
+    parts.sort_by_key(|(name, _)| schemas.get_index_of(*name));
+    let state = Part {
+        name: Name::new(parts.iter().map(|(name, _)| name).join(" ∧ ")),
+        span: largest.span,
+        signature: parts
+            .iter()
+            .flat_map(|(_, part)| &part.signature)
+            .unique()
+            .cloned()
+            .collect(),
+        property: Pred::all(
+            parts.iter().map(|(_, part)| part.property.clone()),
+            largest.span,
+        ),
+    };
     Some(state)
 }
 
