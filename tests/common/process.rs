@@ -10,7 +10,7 @@ use std::{
 use wait_timeout::ChildExt;
 
 /// Long enough for a loaded machine: it is there to end hangs, not to measure.
-pub const PATIENCE: Duration = Duration::from_secs(300);
+pub const PATIENCE: Duration = Duration::from_secs(180);
 
 #[derive(Debug)]
 pub struct Finished {
@@ -48,8 +48,6 @@ pub fn run_within(command: &mut Command, limit: Duration) -> Finished {
     // Files never fill up as pipes do, so nothing has to read while the program runs.
     let [stdout, stderr] = [(); 2].map(|()| tempfile::tempfile().expect("a temporary file"));
     let share = |file: &File| file.try_clone().expect("a second handle");
-    #[cfg(unix)]
-    std::os::unix::process::CommandExt::process_group(command, 0);
     let mut child = command
         .stdin(Stdio::null())
         .stdout(share(&stdout))
@@ -68,12 +66,14 @@ pub fn run_within(command: &mut Command, limit: Duration) -> Finished {
     }
 }
 
-/// SAL's tools are shell scripts, so the whole process group has to go.
+/// Asks first, so that z2sal can end the checker that it is running. The child stays in our process
+/// group, so whatever interrupts the tests reaches it too.
 fn end(child: &mut Child) {
     #[cfg(unix)]
     {
         use nix::{sys::signal, unistd::Pid};
-        let _ = signal::killpg(Pid::from_raw(child.id() as i32), signal::SIGKILL);
+        let _ = signal::kill(Pid::from_raw(child.id() as i32), signal::SIGTERM);
+        let _ = child.wait_timeout(Duration::from_secs(2));
     }
     let _ = child.kill();
     let _ = child.wait();

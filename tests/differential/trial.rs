@@ -69,10 +69,8 @@ impl Finding {
             Finding::Failed(Failure::Broken(_)) => "broken".to_owned(),
             Finding::Failed(Failure::Refused(message)) => {
                 let error = message.lines().find(|line| line.starts_with("error"));
-                // Names and figures differ from one refusal of a kind to the next.
-                let words = error.unwrap_or_default().split('`').step_by(2);
-                let words: String = words.collect::<Vec<_>>().join("_");
-                format!("refused, {}", words.replace(char::is_numeric, ""))
+                let code = error.and_then(|line| line.split(':').next());
+                format!("refused with {}", code.unwrap_or("no error"))
             }
         }
     }
