@@ -35,6 +35,9 @@ use crate::{
 };
 pub use context::field_names;
 
+/// The most nodes in a statement that a theorem makes directly.
+const MOST_IN_THEOREM: usize = 200;
+
 /// In any mixture of cases.
 const KEYWORDS: &str = "type array of with lambda forall exists let in if then else elsif endif \
     begin end rename to context module input output global local initialization definition \
@@ -241,8 +244,8 @@ pub fn write(
     ))
 }
 
-/// The statements in claims that compute with numbers, each with a name. `sal-smc` unshares the
-/// gates of an adder in a theorem, which takes exponential time; in a definition it does not.
+/// The statements in claims that are circuits, each with a name. In a theorem `sal-smc` unshares
+/// the gates of an adder or a `LET`, which takes exponential time; in a definition it does not.
 fn observed(model: &Model, claims: &[Formula<Term>], names: &mut Names) -> IndexMap<Term, String> {
     let computes = |term: Term| {
         matches!(
@@ -257,7 +260,7 @@ fn observed(model: &Model, claims: &[Formula<Term>], names: &mut Names) -> Index
                 .into_iter()
                 .map(|it| it.body);
             let terms = inventory::subterms(&called.chain([*atom]).collect::<Vec<_>>());
-            if terms.into_iter().any(computes) {
+            if terms.len() > MOST_IN_THEOREM || terms.into_iter().any(computes) {
                 observed
                     .entry(*atom)
                     .or_insert_with(|| names.invent(&format!("{}_now", property.name)));

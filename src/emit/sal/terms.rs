@@ -78,7 +78,7 @@ impl Printer<'_> {
                 self.scope.push((part, name));
                 hang(head, value.at(Level::Implies))
             });
-            let equations = Doc::intersperse(equations, text(",").append(Doc::line().nest(4)));
+            let equations = Doc::intersperse(equations, text(",").append(Doc::line())).nest(4);
             bindings.push(
                 text("LET ")
                     .append(equations)

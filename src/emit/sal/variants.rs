@@ -19,7 +19,8 @@ impl Context {
         let [none, some] = ["no", "some"].map(|it| self.values.invent(&format!("{it}_{nickname}")));
         let x = self.spare("x");
         let record = text(format!("[# defined: BOOLEAN, value: {element} #]"));
-        let canonical = text(format!("{x}.defined OR {x}.value = {filler}"));
+        let unused = self.is_filler(&format!("{x}.value"), value, 1);
+ let canonical = hang(format!("{x}.defined OR"), unused.at(Level::Not));
         self.declare_together([
             subtype(name, &x, record, canonical),
             hang(
@@ -62,6 +63,34 @@ impl Context {
             false => tagged_record(name, &x, &variants),
         };
         self.declare_together(declarations);
+    }
+
+    /// That `value` is the sort's first. SAL cannot compare constants with functions inside them,
+    /// so this goes part by part. `depth` tells nested keys apart.
+    fn is_filler(&mut self, value: &str, sort: Sort, depth: usize) -> Phrase {
+        match (sort.kind(), sort.entry()) {
+            (SortKind::Bool, _) => Phrase::new(Level::Not, text(format!("NOT {value}"))),
+            (SortKind::Optional(_), _) => self.is_filler(&format!("{value}.defined"), Sort::bool(), depth),
+            (_, Some((key, entry))) => {
+                let (name, key) = (self.spare(&format!("k{depth}")), self.sort(key));
+                let each = self.is_filler(&format!("{value}({name})"), entry, depth + 1);
+                Phrase::new(Level::Open, hang(format!("FORALL ({name}: {key}):"), each.doc))
+            }
+            (SortKind::Data { variants, .. }, _) => {
+                let mut parts = vec![Phrase::atom(format!("{}?({value})", self.symbol(sort, 0)))];
+                if let Some(payload) = variants[0].payload {
+                    let inside = format!("{}({value})", self.accessor(sort, 0));
+                    parts.push(self.is_filler(&inside, payload, depth));
+                }
+                Phrase::connect(Level::And, "AND", parts)
+            }
+            _ if sort.fields().is_empty() => Phrase::new(Level::Compare, text(format!("{value} = {}", self.filler(sort)))),
+            _ => {
+                let fields = field_names(sort).into_iter().zip(sort.fields());
+                let parts = fields.map(|(name, field)| self.is_filler(&format!("{value}.{name}"), field, depth));
+                Phrase::connect(Level::And, "AND", parts)
+            }
+        }
     }
 
     /// The sort's first value, on one line.
@@ -140,7 +169,7 @@ fn datatype(name: &str, any: &str, x: &str, variants: &[Variant]) -> Vec<Doc> {
             Some(Payload { accessor, .. }) => {
                 format!("({constructor}?({x}) AND {x} = {constructor}({accessor}({x})))")
             }
-            None => format!("{x} = {constructor}"),
+            None => format!("({constructor}?({x}) AND {x} = {constructor})"),
         })
     });
     vec![
