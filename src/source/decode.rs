@@ -1,4 +1,4 @@
-//! Bytes to text whose lines end in `\n`, whatever the encoding and the line ends were.
+//! Bytes to text with `\n` line ends and ordinary spaces, whatever the encoding was.
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
@@ -14,11 +14,8 @@ pub fn decode(mut bytes: Vec<u8>) -> Option<String> {
     if text.starts_with("%PDF-") || text.trim_end_matches('\0').contains('\0') {
         return None;
     }
-    Some(if text.contains('\r') {
-        text.replace("\r\n", "\n").replace('\r', "\n")
-    } else {
-        text
-    })
+    let plain = [("\r\n", "\n"), ("\r", "\n"), ("\u{A0}", " ")];
+    Some(plain.iter().fold(text, |text, (from, to)| if text.contains(from) { text.replace(from, to) } else { text }))
 }
 
 /// UTF-16 without a byte-order mark shows in the zero halves of its ASCII characters.

@@ -1,6 +1,6 @@
 //! Diagnostics as text for people, and as JSON for programs.
 
-use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Renderer, Snippet};
 use serde_json::{Value, json};
 
 use super::{Diagnostic, Severity, Sources, Span};
@@ -33,21 +33,30 @@ pub fn render(sources: &Sources, diagnostic: &Diagnostic) -> String {
 }
 
 /// Only the lines concerned are handed over, so the cost does not grow with the file.
-fn snippet(
-    sources: &Sources,
-    span: Span,
-    kind: AnnotationKind,
-) -> Option<Snippet<'_, annotate_snippets::Annotation<'_>>> {
+fn snippet(sources: &Sources, span: Span, kind: AnnotationKind) -> Option<Element<'_>> {
+    const LONGEST: usize = 16 << 10;
     let location = sources.locate(span)?;
     let text = sources.text(span.file);
     let (start, end) = (span.start as usize, span.end as usize);
     let end = start + text.get(start..end)?.trim_end().len();
     let first = text[..start].rfind('\n').map_or(0, |at| at + 1);
     let last = text[end..].find('\n').map_or(text.len(), |at| end + at);
+    if last - first > LONGEST {
+        return Some(
+            Origin::path(location.file)
+                .line(location.line)
+                .char_column(location.column)
+                .into(),
+        );
+    }
     let lines = Snippet::source(&text[first..last])
         .line_start(location.line)
         .path(location.file);
-    Some(lines.annotation(kind.span(start - first..end - first)))
+    Some(
+        lines
+            .annotation(kind.span(start - first..end - first))
+            .into(),
+    )
 }
 
 /// The diagnostic as one line of JSON. Lines and columns count from 1, and the end is exclusive.

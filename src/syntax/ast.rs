@@ -142,13 +142,15 @@ pub struct Term {
 
 impl Term {
     /// Whether the form alone shows that this is not an ordinary expression.
-    pub fn is_plainly_predicate(&self) -> bool {
+    pub(super) fn is_plainly_predicate(&self) -> bool {
         use TermKind::*;
         match &self.kind {
             Chain(..) | Not(_) | And(_) | Or(_) | Quantified(..) | Lines(_) | Labelled(..) => true,
             Binary(Connective::Implies | Connective::Iff, ..) | Operation(Role::Relation, ..) => {
                 true
             }
+            Truth(_) => true,
+            Schema(text) => text.declarations.is_empty(),
             Let(_, body) => body.is_plainly_predicate(),
             If(parts) => parts[1].is_plainly_predicate() || parts[2].is_plainly_predicate(),
             _ => false,

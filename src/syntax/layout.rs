@@ -110,7 +110,7 @@ impl Notation {
     }
 
     fn mark_operators(&mut self, tokens: &mut [Token]) {
-        let mut doubtful = Vec::new();
+        let (mut doubtful, mut domain_words) = (Vec::new(), Vec::new());
         for (index, token) in tokens.iter_mut().enumerate() {
             let Kind::Name(word) = token.kind else {
                 continue;
@@ -120,12 +120,14 @@ impl Notation {
                     doubtful.push((index, word, Kind::Operator(word)))
                 }
                 Some(_) => token.kind = Kind::Operator(word),
+                None if matches!(&*word, "dom" | "ran") => domain_words.push((index, word)),
                 None if token.bare => {
                     doubtful.extend(keyword(word).map(|kind| (index, word, kind)))
                 }
                 None => {}
             }
         }
+        self.keep_commands_apart(tokens, &domain_words);
         // A bare `seq`, `mod` or `if` is the symbol until it once stands where only a name can.
         for (index, word, symbol) in doubtful {
             let before = index
@@ -140,6 +142,22 @@ impl Notation {
                 self.names.insert(word);
             } else if !self.names.contains(&word) {
                 tokens[index].kind = symbol;
+            }
+        }
+    }
+
+    /// Once a document declares a variable `dom`, its `\dom` is another word, as it is for fuzz.
+    fn keep_commands_apart(&mut self, tokens: &mut [Token], words: &[(usize, Word)]) {
+        for &(index, word) in words {
+            if tokens[index].bare
+                && matches!(
+                    tokens[index + 1].kind,
+                    Kind::Colon | Kind::Comma | Kind::DoubleEquals
+                )
+            {
+                self.names.insert(word);
+            } else if !tokens[index].bare && self.names.contains(&word) {
+                tokens[index].kind = Kind::Name(Word::new(&format!("\\{word}")));
             }
         }
     }

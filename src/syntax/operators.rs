@@ -13,13 +13,16 @@ pub const PRODUCT_PRECEDENCE: u32 = 8;
 pub const GENERIC_PRECEDENCE: u32 = 5;
 pub const MAX_PRECEDENCE: u32 = 1_000_000;
 
+/// The plain words of the toolkit that are written like prefix operators on sets.
+pub const SET_FUNCTIONS: &[&str] = &["#", "dom", "ran", "⋃", "⋂"];
+
 /// The infix words of the toolkit. Precedences are ISO's, which are ten times Spivey's priorities.
 const INFIX: &[(Role, u32, bool, &str)] = &[
     (
         Role::Relation,
         0,
         false,
-        "= ≠ ∈ ∉ ⊆ ⊂ ⊇ ⊃ < ≤ > ≥ prefix suffix infix ⋿ ⊑ partition",
+        "= ≠ ∈ ∉ ⊆ ⊂ ⊇ ⊃ < ≤ > ≥ prefix suffix infix ⋿ ⊑ partition applies$to",
     ),
     (
         Role::Generic,

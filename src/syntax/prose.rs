@@ -30,6 +30,8 @@ impl Environment {
     }
 }
 
+pub const HIDDEN_IN_ISO: &str = "in ISO Z a line that starts with `%%` is a comment";
+
 pub enum Item {
     /// `\begin{name}`, or with an empty name the opening of a Unicode box.
     Z {
@@ -49,6 +51,8 @@ pub enum Item {
     Extension(&'static str),
     /// Z that is not read, where its author might expect it to be, and why.
     Unread(&'static str),
+    /// A name that seems to be defined in LaTeX's display mathematics.
+    Displayed(Range<usize>),
     /// Verbatim text or a proof that never ends.
     Unclosed,
 }
@@ -59,6 +63,7 @@ pub struct Prose {
     pub unicode: bool,
     /// Whether the file's `theorem` environment is LaTeX's own, for theorems in words.
     has_prose_theorems: bool,
+    uses_oz: bool,
     /// Environments of the file's own that wrap one of Z.
     wrappers: Vec<String>,
 }
@@ -80,6 +85,7 @@ impl Prose {
             at: 0,
             unicode,
             has_prose_theorems: false,
+            uses_oz: false,
             wrappers: Vec::new(),
         }
     }
@@ -118,7 +124,7 @@ impl Prose {
         }
         if line.trim_start().starts_with(r"\begin") && contains_z(line) {
             if !reads_hidden {
-                return None;
+                return Some(Item::Unread(HIDDEN_IN_ISO));
             }
             self.at = start + 2;
         }
@@ -167,6 +173,12 @@ impl Prose {
         self.at = tex::command_end(text, start);
         match &text[start + 1..self.at] {
             "begin" => return self.environment(text),
+            "[" => return self.displayed_definition(text),
+            "usepackage" => {
+                self.uses_oz |= self
+                    .packages(text)?
+                    .any(|package| matches!(package, "oz" | "objectz"))
+            }
             "verb" | "lstinline" => self.skip_inline_verbatim(text),
             "url" => {
                 self.at = text[self.at..]
@@ -198,6 +210,12 @@ impl Prose {
         match (Environment::named(spelling), spelling) {
             (Some(Environment::Theorem), _) if !self.theorem_is_z(text) => None,
             (Some(environment), _) => Some(Item::Z { environment, name }),
+            (
+                _,
+                "equation" | "equation*" | "displaymath" | "align" | "align*" | "eqnarray"
+                | "eqnarray*",
+            ) => self.displayed_definition(text),
+            (_, "op" | "state" | "init") if self.uses_oz => Some(Item::Extension("Object-Z")),
             (_, "class") => Some(Item::Extension("Object-Z")),
             (_, "circus" | "circusaction" | "circusprocess") => Some(Item::Extension("Circus")),
             (
@@ -218,6 +236,29 @@ impl Prose {
             }
             _ => None,
         }
+    }
+
+    fn packages<'t>(&mut self, text: &'t str) -> Option<impl Iterator<Item = &'t str> + use<'t>> {
+        self.option(text);
+        Some(text[self.argument(text)?].split(',').map(str::trim))
+    }
+
+    fn displayed_definition(&self, text: &str) -> Option<Item> {
+        let is_gap = |byte: u8| byte.is_ascii_whitespace() || byte == b'~' || byte == b'&';
+        let start = tex::run_end(text, self.at, is_gap);
+        let mut end = start;
+        loop {
+            end = tex::run_end(text, end, |byte| byte.is_ascii_alphanumeric());
+            if !text[end..].starts_with(r"\_") {
+                break;
+            }
+            end += 2;
+        }
+        let sign = &text[tex::run_end(text, end, is_gap)..];
+        let defines = [r"\defs", r"\sdef", r"\ddef", "::=", "=="]
+            .iter()
+            .any(|known| sign.starts_with(known));
+        (defines && end > start).then_some(Item::Displayed(start..end))
     }
 
     /// Z/EVES and CZT name a theorem in braces, and put no words or `$` in it.

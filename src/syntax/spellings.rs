@@ -30,7 +30,8 @@ pub const KEYWORDS: &[(Kind, &str)] = &[
     (Kind::Colon, r": \colon ∶"),
     (Kind::Dot, "."),
     (Kind::Bar, r"| \mid \vert \cbar \bbar \zbar ∣ ❘"),
-    (Kind::Spot, r"@ \spot \bullet \dot \cdot ⦁ • ∙ ● ·"),
+    (Kind::Spot, r"@ \spot \bullet \dot ⦁ • ∙ ●"),
+    (Kind::RaisedDot, r"\cdot · ⋅"),
     (Kind::Ampersand, r"\&"),
     (Kind::Operand, r"\_ \varg"),
     (Kind::OperandList, r"\listarg ,,"),
@@ -127,10 +128,13 @@ pub const LAYOUT: &str = r"\, \; \: \! \> \/ \- \quad \qquad \enspace \thinspace
     \bigskip \relax \protect \xspace \strut \nonumber \notag \displaystyle \textstyle \left \right
     \big \Big \bigg \Bigg \bigl \bigr \Bigl \Bigr \biggl \biggr \Biggl \Biggr \rm \it \bf \sf \tt \sl
     \sc \em \small \footnotesize \scriptsize \normalsize \large \mathit \mathrm \mathsf \mathbf \mathtt
-    \mathnormal \mathcal \boldsymbol \textit \textrm \textsf \textbf \texttt \textsl \textsc
-    \textnormal \text \emph \mbox \hbox \ensuremath \mathop \mathbin \mathrel \mathord \mathopen
+    \mathnormal \mathcal \boldsymbol \ensuremath \mathop \mathbin \mathrel \mathord \mathopen
     \mathclose \operatorname \zkeyword \zrelop \zbinop \zpreop \zpostop \zordop \keyword \word
     \M \O \prozignore";
+
+/// Commands that set their argument as text.
+pub const TEXT: &str =
+    r"\text \textit \textrm \textsf \textbf \texttt \textsl \textsc \textnormal \emph \mbox \hbox";
 
 /// Commands whose argument is no part of the mathematics.
 pub const ASIDES: &str = r"\label \index \hspace \vspace \phantom \hphantom \vphantom \noalign \tag

@@ -47,7 +47,12 @@ pub fn group(text: &str, at: usize) -> Option<Range<usize>> {
     while at < bytes.len().min(open + LONGEST) {
         match bytes[at] {
             b'\\' => at += 1,
-            b'%' => at = line_end(text, at),
+            b'%' => {
+                at += bytes[at..]
+                    .iter()
+                    .take(LONGEST)
+                    .position(|&byte| byte == b'\n')?
+            }
             b'{' if depth > 64 => return None,
             b'{' => depth += 1,
             b'}' if depth == 1 => return Some(open + 1..at),
@@ -91,23 +96,34 @@ pub fn flag_line(text: &str, comment: Range<usize>) -> Option<Range<usize>> {
     Some(comment.end - flags.len()..comment.end)
 }
 
-/// Whether the comment at `at` is one of the lines that fuzz reads and LaTeX does not.
-///
-/// Two words in a row are not Z to fuzz, so they mark an ordinary comment.
-pub fn hides_z(text: &str, at: usize) -> bool {
+/// What a comment line holds.
+#[derive(PartialEq, Eq)]
+pub enum Comment {
+    Remark,
+    /// Z behind `%%`, which fuzz reads and LaTeX does not.
+    Hidden,
+    /// A `%%` line with symbols of Z, and also two words in a row, which fuzz would refuse.
+    Doubtful,
+}
+
+pub fn classify_comment(text: &str, at: usize) -> Comment {
     let Some(rest) = text[at..]
         .strip_prefix("%%")
         .filter(|_| starts_line(text, at))
     else {
-        return false;
+        return Comment::Remark;
     };
-    let line = &rest[..line_end(rest, 0)];
-    let line = line.split('%').next().unwrap_or(line);
+    let line = rest.split(['%', '\n']).next().unwrap_or(rest);
     let is_word = |piece: &str| piece.bytes().all(|byte| byte.is_ascii_alphabetic());
     let pieces = line.split_whitespace();
     let mut pairs = pieces.clone().zip(pieces.skip(1));
-    let is_prose =
+    let has_prose =
         pairs.any(|(a, b)| is_word(a) && b.starts_with(|c: char| c.is_ascii_alphabetic()));
     let is_rule = !line.contains(|c: char| c.is_alphanumeric() || "\\()[]".contains(c));
-    !is_prose && !is_rule && !line.trim_start().starts_with("z2sal:")
+    match has_prose {
+        _ if is_rule || line.trim_start().starts_with("z2sal:") => Comment::Remark,
+        true if line.contains(['\\', '=', '<', '>']) => Comment::Doubtful,
+        true => Comment::Remark,
+        false => Comment::Hidden,
+    }
 }

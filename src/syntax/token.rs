@@ -26,6 +26,8 @@ pub enum Kind {
     Underlined(Word),
     /// Text that is not Z, and why.
     Invalid(&'static str),
+    /// Text that is past a limit, and which.
+    Excess(&'static str),
     /// `\\`, or in a Unicode box the end of a line.
     Break,
     Also,
@@ -54,6 +56,8 @@ pub enum Kind {
     Dot,
     Bar,
     Spot,
+    /// `\cdot` may mean multiplication, so it is the spot only where one must come.
+    RaisedDot,
     Ampersand,
     /// `\_` in an operator's name.
     Operand,
@@ -128,6 +132,7 @@ impl Kind {
                 | Dot
                 | Bar
                 | Spot
+                | RaisedDot
                 | Ampersand
                 | DoubleEquals
                 | Defs

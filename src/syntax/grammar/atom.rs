@@ -9,7 +9,7 @@ use nom::{
 };
 
 use super::{
-    declaration::{declared_name, name, schema_text, schema_text_after, starts_schema_text},
+    declaration::{declared_name, name, names, schema_text, schema_text_after, starts_schema_text},
     input::{Input, Parsed, Problem, close, separator, token},
     levels::{self, Level},
     term::{any_term, lines, operation, optional_result, term},
@@ -63,7 +63,7 @@ pub fn atom(input: Input, level: Level) -> Parsed<Term> {
             (rest, TermKind::Mu(text, result))
         }
         Kind::Let => local(next, level)?,
-        Kind::If => conditional(next)?,
+        Kind::If => conditional(next, level)?,
         Kind::Operator(word) => match input
             .context
             .operators
@@ -82,7 +82,11 @@ pub fn atom(input: Input, level: Level) -> Parsed<Term> {
 fn body<'a>(
     level: Level,
 ) -> impl Parser<Input<'a>, Output = Box<Term>, Error = super::input::Fault> {
-    preceded(cut(token(Kind::Spot)), move |input| term(input, level)).map(Box::new)
+    preceded(
+        cut(alt((token(Kind::RaisedDot), token(Kind::Spot)))),
+        move |input| term(input, level),
+    )
+    .map(Box::new)
 }
 
 fn quantified(input: Input, quantifier: Quantifier) -> Parsed<TermKind> {
@@ -109,12 +113,13 @@ fn equation(input: Input) -> Parsed<(Name, Term)> {
     separated_pair(declared_name, token(Kind::DoubleEquals), any_term).parse(input)
 }
 
-fn conditional(input: Input) -> Parsed<TermKind> {
+fn conditional(input: Input, level: Level) -> Parsed<TermKind> {
     let (input, condition) = terminated(lines, cut(token(Kind::Then))).parse(input)?;
     let (input, then) = terminated(lines, cut(token(Kind::Else))).parse(input)?;
+    let is_predicate = level <= levels::RELATION && then.is_plainly_predicate();
     let (input, otherwise) = term(
         input,
-        if then.is_plainly_predicate() {
+        if is_predicate {
             levels::ANY
         } else {
             levels::EXPRESSION
@@ -198,12 +203,16 @@ fn binding(open: Input, closer: Kind) -> Parsed<TermKind> {
     if open.next().kind() == closer {
         return Ok((open.next().next(), TermKind::Binding(Vec::new())));
     }
-    // Z/EVES writes `x : e`, with semicolons between the components.
-    let sign = alt((token(Kind::Colon), token(Kind::DoubleEquals)));
-    let components = separated_list1(
-        alt((token(Kind::Comma), separator)),
-        cut(separated_pair(declared_name, sign, any_term)),
-    );
+    // With colons it is Z/EVES's way to write a schema type.
+    if terminated(names, token(Kind::Colon))
+        .parse(open.next())
+        .is_ok()
+    {
+        return terminated(schema_text, close(open, closer))
+            .map(TermKind::Schema)
+            .parse(open.next());
+    }
+    let components = separated_list1(alt((token(Kind::Comma), separator)), cut(equation));
     terminated(components, close(open, closer))
         .map(TermKind::Binding)
         .parse(open.next())

@@ -25,7 +25,7 @@ pub fn name(input: Input) -> Parsed<Name> {
         Kind::Name(word) => (input.next(), word),
         Kind::OpenParen => delimited(
             token(Kind::OpenParen),
-            alt((operator_name, lone_symbol)),
+            alt((operator_name, negation)),
             token(Kind::CloseParen),
         )
         .parse(input)?,
@@ -46,6 +46,7 @@ pub fn declared_name(input: Input) -> Parsed<Name> {
         (_, Ok(found)) => found,
         (Kind::True, _) => (input.next(), Word::new("true")),
         (Kind::False, _) => (input.next(), Word::new("false")),
+        (Kind::Operator(_), _) if input.kind_after(1) == Kind::Colon => negation(input)?,
         _ => return name(input),
     };
     Ok((
@@ -61,8 +62,18 @@ pub fn names(input: Input) -> Parsed<Vec<Name>> {
     separated_list1(token(Kind::Comma), declared_name).parse(input)
 }
 
+/// ISO makes operators of some functions that are plain words here, as they are for Spivey.
+fn operator_name(input: Input) -> Parsed<Word> {
+    let (rest, word) = operator_shape(input)?;
+    Ok(match (input.kind(), &*word) {
+        (Kind::Name(plain), "# _" | "succ _" | "dom _" | "ran _") => (rest, plain),
+        (_, "negate _") => (rest, Word::new("- _")),
+        _ => (rest, word),
+    })
+}
+
 /// Words and places in turn: `\_ + \_`, `\_ \limg \_ \rimg`.
-pub fn operator_name(start: Input) -> Parsed<Word> {
+pub fn operator_shape(start: Input) -> Parsed<Word> {
     let part = |kind| match kind {
         Kind::Operand => Some("_"),
         Kind::OperandList => Some(",,"),
@@ -88,25 +99,18 @@ pub fn operator_name(start: Input) -> Parsed<Word> {
         }
         parts.push(part);
     }
-    let word = match parts[..] {
-        [] | [_] => return start.mismatch(Problem::Expected("a name")),
-        ["#", "_"] => Word::new("#"),
-        ["negate", "_"] => Word::new("- _"),
-        _ => Word::new(&parts.join(" ")),
-    };
-    Ok((
-        Input {
-            at: start.at + parts.len(),
-            ..start
-        },
-        word,
-    ))
+    if parts.len() < 2 {
+        return start.mismatch(Problem::Expected("a name"));
+    }
+    Ok((start.skip(parts.len()), Word::new(&parts.join(" "))))
 }
 
-/// `(-)` is fuzz's name for negation.
-fn lone_symbol(input: Input) -> Parsed<Word> {
+/// A `-` by itself is fuzz's name for negation.
+fn negation(input: Input) -> Parsed<Word> {
     match input.kind() {
-        Kind::Operator(word) if &*word == "-" => Ok((input.next(), Word::new("- _"))),
+        Kind::Operator(word) if word.split_strokes().0 == "-" => {
+            Ok((input.next(), Word::new(&format!("{word} _"))))
+        }
         _ => input.mismatch(Problem::Expected("a name")),
     }
 }

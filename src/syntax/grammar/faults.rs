@@ -14,7 +14,7 @@ pub fn describe(fault: Fault, context: &Context, sources: &Sources) -> Diagnosti
     let token = context.tokens[fault.at];
     let error = |message| Diagnostic::error("syntax", token.span, message);
     let found = match (token.kind, sources.slice(token.span)) {
-        (Kind::Invalid(why), _) if why.contains("limit") || why.contains("deep") => {
+        (Kind::Excess(why), _) => {
             return Diagnostic::error("limit", token.span, why);
         }
         (Kind::Invalid(why), _) => return error(why.to_owned()),
@@ -49,14 +49,16 @@ pub fn describe(fault: Fault, context: &Context, sources: &Sources) -> Diagnosti
 
 fn advice(fault: Fault, context: &Context, sources: &Sources) -> Option<&'static str> {
     let (before, token) = (&context.tokens[..fault.at], context.tokens[fault.at]);
-    let line = sources
+    let earlier = sources
         .text(token.span.file)
-        .get(..token.span.start as usize)?
-        .rsplit('\n')
-        .next()?;
-    let opens_plain_brace = line
-        .match_indices('{')
-        .any(|(at, _)| line[..at].ends_with([' ', '=']));
+        .as_bytes()
+        .get(..token.span.start as usize)?;
+    let mut line = earlier
+        .windows(2)
+        .rev()
+        .take(200)
+        .take_while(|pair| pair[1] != b'\n');
+    let opens_plain_brace = line.any(|pair| matches!(pair, b" {" | b"={"));
     Some(
         match (
             fault.problem,
@@ -80,6 +82,7 @@ fn advice(fault: Fault, context: &Context, sources: &Sources) -> Option<&'static
             (_, Kind::DoubleEquals, _) => {
                 "`==` defines a name in a `zed` environment; equality is `=`"
             }
+            (_, Kind::RaisedDot, _) => "write `*` to multiply, and `@` for the spot",
             (_, Kind::Assign, _) => "Z has no assignment; constrain the new value with `x' = e`",
             (_, Kind::Colon, _) => {
                 "declarations go above `\\where`, one to a line; membership is `\\in`"

@@ -97,8 +97,12 @@ impl<'a> Input<'a> {
     }
 
     pub fn next(self) -> Self {
+        self.skip(1)
+    }
+
+    pub fn skip(self, count: usize) -> Self {
         Input {
-            at: self.at + 1,
+            at: self.at + count,
             ..self
         }
     }
@@ -202,10 +206,7 @@ impl<'a> nom::Input for Input<'a> {
     }
 
     fn take_from(&self, count: usize) -> Self {
-        Input {
-            at: self.at + count,
-            ..*self
-        }
+        self.skip(count)
     }
 
     fn take_split(&self, count: usize) -> (Self, Self) {

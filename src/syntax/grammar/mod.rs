@@ -22,6 +22,9 @@ use super::{
 };
 use crate::source::{Diagnostic, Result, Sources, Span};
 
+/// Past this many errors the rest of a document is not read.
+pub const MAX_ERRORS: usize = 200;
+
 /// One environment or box, with its tokens in the context.
 pub struct Block<'a> {
     pub context: Context<'a>,
@@ -60,7 +63,7 @@ impl Block<'_> {
                 span,
                 extent: self.extent,
             });
-            if !is_list {
+            if !is_list || errors.len() >= MAX_ERRORS {
                 break;
             }
             input = rest;

@@ -9,7 +9,7 @@ use nom::{
 };
 
 use super::{
-    declaration::{declared_name, declares, name, names, operator_name, schema_text},
+    declaration::{declared_name, declares, name, names, operator_shape, schema_text},
     input::{Input, Parsed, Problem, close, token, word},
     term::{any_term, labelled, lines, lines_while},
 };
@@ -283,10 +283,7 @@ fn generic_operator(start: Input) -> Parsed<(Name, Vec<Name>)> {
         });
         formals.extend((kind == Kind::Name(name.word)).then_some(name));
     }
-    let rest = Input {
-        at: start.at + parts.len(),
-        ..start
-    };
+    let rest = start.skip(parts.len());
     if rest.kind() != Kind::DoubleEquals
         || parts.len() < 2
         || parts
@@ -380,14 +377,14 @@ pub fn template(input: Input) -> Parsed<Template> {
     ));
     let shape = delimited(
         token(Kind::OpenParen),
-        operator_name,
+        operator_shape,
         token(Kind::CloseParen),
     );
     let (rest, (role, binding, name)) = (role, opt((precedence, side)), shape).parse(input)?;
     let template = Template::new(&name, role);
     let (precedence, right_associative) =
         binding.unwrap_or((template.precedence, template.right_associative));
-    if name.starts_with(",,") || name.ends_with(",,") || !name.is_operator() {
+    if name.starts_with(",,") || name.ends_with(",,") {
         return input.mismatch(Problem::Expected("a template"));
     }
     Ok((

@@ -11,6 +11,7 @@ use super::{
 use crate::syntax::{
     Word,
     ast::{Connective, Name, Role, Template, Term, TermKind},
+    operators::SET_FUNCTIONS,
     token::Kind,
 };
 
@@ -146,7 +147,7 @@ fn extend(input: Input, left: Term, suffix: Suffix) -> Parsed<Term> {
         Suffix::Keyword(level) => keyword_suffix(input, left, level)?,
         Suffix::Chain => {
             let (rest, links) = links(input)?;
-            (rest, TermKind::Chain(Box::new(left), links))
+            (rest, chain(left, links))
         }
         Suffix::Operator(template) => operation(input, template, Some(left))?,
         Suffix::Argument => {
@@ -159,7 +160,7 @@ fn extend(input: Input, left: Term, suffix: Suffix) -> Parsed<Term> {
 
 /// `\# f~x` and `\ran \dom R` can only mean that the first function is applied to all the rest.
 fn argument_level(input: Input, function: &Term) -> Level {
-    let takes_set = |word: &str| matches!(word, "#" | "dom" | "ran" | "⋃" | "⋂");
+    let takes_set = |word: &str| SET_FUNCTIONS.contains(&word);
     match (&function.kind, input.kind()) {
         (TermKind::Reference(name, _), _) if &*name.word == "#" => levels::PREFIX,
         (TermKind::Reference(name, _), Kind::Name(next))
@@ -250,6 +251,34 @@ fn links(mut input: Input) -> Parsed<Vec<(Name, Term)>> {
     Ok((input, links))
 }
 
+/// Z/EVES's `R applies$to x` says that `R` has one result for `x`: `\# (R \limg \{x\} \rimg) = 1`.
+fn chain(first: Term, mut links: Vec<(Name, Term)>) -> TermKind {
+    let is_single = links.len() == 1;
+    let Some((Name { span, .. }, argument)) =
+        links.pop_if(|(name, _)| is_single && &*name.word == "_ applies$to _")
+    else {
+        return TermKind::Chain(Box::new(first), links);
+    };
+    let name = |text| Name {
+        word: Word::new(text),
+        span,
+    };
+    let made = |kind| Term { kind, span };
+    let image = TermKind::Operation(
+        Role::Function,
+        name("_ ⦇ _ ⦈"),
+        vec![first, made(TermKind::Set(vec![argument]))],
+    );
+    let size = TermKind::Apply(
+        Box::new(made(TermKind::Reference(name("#"), Vec::new()))),
+        Box::new(made(image)),
+    );
+    TermKind::Chain(
+        Box::new(made(size)),
+        vec![(name("_ = _"), made(TermKind::Number(Word::new("1"))))],
+    )
+}
+
 fn link_at(input: Input) -> Option<Word> {
     match input.kind() {
         Kind::Underlined(word) => Some(word),
@@ -293,10 +322,7 @@ fn skip_actuals(input: Input) -> Input {
         && after.starts_atom()
         && after != Kind::OpenBracket;
     if is_actuals {
-        Input {
-            at: input.at + length + 2,
-            ..input
-        }
+        input.skip(length + 2)
     } else {
         input
     }
@@ -304,7 +330,7 @@ fn skip_actuals(input: Input) -> Input {
 
 /// The rest of a template, from its first word on.
 pub fn operation(mut input: Input, template: Template, left: Option<Term>) -> Parsed<TermKind> {
-    let name = Name {
+    let mut name = Name {
         word: template.name,
         span: input.span(),
     };
@@ -326,21 +352,29 @@ pub fn operation(mut input: Input, template: Template, left: Option<Term>) -> Pa
     let mut operands = Vec::with_capacity(2);
     operands.extend(left);
     while let Some(part) = parts.next() {
-        let is_word = |kind, text: &str| matches!(kind, Kind::Operator(word) if &*word == text);
         let operand;
         (input, operand) = match (part, parts.peek()) {
             ("_", None) => term(input, last_level)?,
             ("_", Some(_)) => any_term(input)?,
             (",,", next) => {
-                let (rest, items) =
-                    list_until(input, |kind| next.is_some_and(|next| is_word(kind, next)))?;
+                let (rest, items) = list_until(
+                    input,
+                    |kind| matches!(kind, Kind::Operator(word) if next == Some(&word.as_str())),
+                )?;
                 rest.term(name.span, TermKind::Sequence(items))?
             }
-            _ if is_word(input.kind(), part) => {
+            (_, next) => {
+                match input.kind() {
+                    Kind::Operator(word) if &*word == part => {}
+                    // fuzz decorates an image on its closing bracket.
+                    Kind::Operator(word) if word.split_strokes().0 == part && next.is_none() => {
+                        name.word = Word::new(&format!("{}{}", name.word, word.split_strokes().1));
+                    }
+                    _ => return input.fail(Problem::ExpectedWord(part)),
+                }
                 input = input.next();
                 continue;
             }
-            _ => return input.fail(Problem::ExpectedWord(part)),
         };
         operands.push(operand);
     }

@@ -19,7 +19,10 @@ impl Lexer<'_> {
                 self.own_name(command, start)
             }
             Some(Meaning::Synonym(kind)) => self.push_symbol(kind, start),
-            Some(Meaning::Layout) => {}
+            // Outside LaTeX braces make a set, but not those of a font's argument.
+Some(Meaning::Layout) if self.mode != Mode::Latex && command.starts_with(r"\math") => { self.group(); }
+Some(Meaning::Layout) => {}
+            Some(Meaning::Text) => self.words_in_text(start),
             Some(Meaning::Aside) => {
                 self.at += usize::from(self.rest().starts_with('*'));
                 self.take_group();
@@ -37,10 +40,10 @@ impl Lexer<'_> {
     fn special(&mut self, command: &str, start: usize) -> Option<Ending> {
         match command {
             r"\begin" | r"\end" => return self.environment(command, start),
-            r"\ " | "\\\n" | "\\\t" | "\\\u{A0}" if self.mode == Mode::Unicode => {
+            r"\ " | "\\\n" | "\\\t" if self.mode == Mode::Unicode => {
                 self.push_word("∖", start)
             }
-            r"\ " | "\\\n" | "\\\t" | "\\\u{A0}" => {}
+            r"\ " | "\\\n" | "\\\t" => {}
             r"\t" => {
                 let digits_end = tex::run_end(self.text, self.at, |byte| byte.is_ascii_digit());
                 let argument_end =
@@ -62,6 +65,10 @@ impl Lexer<'_> {
             }
             r"\inrel" | r"\underline" => self.underlined(start),
             r"\not" => self.negated(start),
+            r"\stackrel" | r"\overset" => {
+                self.at = tex::argument(self.text, self.at).map_or(self.at, |(_, end)| end);
+                self.drawn(r"\hat", start);
+            }
             r"\mathbb" | r"\Bbb" | r"\mathds" | r"\hat" | r"\widehat" => self.drawn(command, start),
             _ if command.ends_with(|c: char| c.is_ascii_alphabetic()) => {
                 self.own_name(command, start)
@@ -87,6 +94,34 @@ impl Lexer<'_> {
         let inside = tex::group(self.text, self.at)?;
         self.at = inside.end + 1;
         Some(&self.text[inside])
+    }
+
+    /// Text in brackets or after `--` is a remark. Other words make one name, so that a predicate in
+    /// English is refused and not dropped.
+    fn words_in_text(&mut self, start: usize) {
+        let Some(inside) = tex::group(self.text, self.at) else {
+            return;
+        };
+        let text = self.text[inside.clone()].trim_matches([' ', '\n', '~']);
+        let words: Vec<&str> = text.split_whitespace().collect();
+        let is_plain = |word: &&str| word.chars().all(char::is_alphanumeric);
+        let is_bracketed = text.starts_with(['(', '['])
+            && text.ends_with([')', ']'])
+            && !text.contains(['$', '\\', '=', '<', '>', ':', ',', '+']);
+        let ends_line = [r"\\", r"\end", r"\where", r"\also"]
+            .iter()
+            .any(|next| self.text[inside.end + 1..].trim_start().starts_with(next));
+        let is_marked = ["--", "//", "/*", r"\%"]
+            .iter()
+            .any(|mark| text.starts_with(mark));
+        if is_marked || is_bracketed && ends_line && words.len() > 1 && !self.at_line_start {
+            self.at = inside.end + 1;
+        } else if words.len() > 1
+            && words.iter().all(is_plain)
+            && !matches!(words[..], ["else", "if"])
+        {
+            self.at = inside.end + 1;
+            self.push_word(&words.join("_"), start); } else if self.mode != Mode::Latex { self.group(); }
     }
 
     /// The `[2pt]` of `\\[2pt]`.
@@ -255,6 +290,10 @@ impl Lexer<'_> {
 
     /// A macro either abbreviates Z, and is expanded, or draws a name, and is that name.
     fn use_macro(&mut self, command: &str, definition: &Macro, start: usize) {
+        // A macro that calls itself twice must not go on after the first call has hit a limit.
+        if self.site.is_some() && matches!(self.last(), Some(Kind::Excess(_))) {
+            return;
+        }
         if definition.parameters == 0 {
             if self.is_being_declared() && !spells_name(command, &definition.body) {
                 return self.own_name(command, start);
@@ -266,26 +305,20 @@ impl Lexer<'_> {
                 };
             }
         }
-        let Some(body) = self.substituted(definition) else {
-            return self.push(Kind::Invalid("this macro lacks an argument"), start);
-        };
-        match self.lexicon.expansion_budget.checked_sub(body.len() + 1) {
-            Some(left) => {
-                self.lexicon.expansion_budget = left;
+        match self.substituted(definition) {
+            Ok(body) => {
                 let mode = std::mem::replace(&mut self.mode, Mode::Latex);
                 self.nested(&body, 0, Some(self.span(start)));
                 self.mode = mode;
             }
-            None => self.push(
-                Kind::Invalid("macros expand to more than the limit of 16 MiB"),
-                start,
-            ),
+            Err(problem) => self.push(problem, start),
         }
     }
 
     /// Whether every command in `body` means something in Z.
     fn is_z(&self, body: &str) -> bool {
-        let special = r"\t \not \inrel \mathbb \Bbb \mathds \hat \widehat \Label";
+        let special =
+            r"\t \not \inrel \mathbb \Bbb \mathds \hat \widehat \stackrel \overset \Label";
         let mut at = 0;
         while let Some(offset) = body[at..].find('\\') {
             let start = at + offset;
@@ -302,7 +335,7 @@ impl Lexer<'_> {
     }
 
     /// The body with the arguments that follow in place of its parameters.
-    fn substituted(&mut self, definition: &Macro) -> Option<String> {
+    fn substituted(&mut self, definition: &Macro) -> Result<String, Kind> {
         let mut arguments = Vec::new();
         if let Some(default) = &definition.default {
             let given = tex::option(self.text, self.at);
@@ -310,12 +343,15 @@ impl Lexer<'_> {
             arguments.push(given.map_or(default.as_str(), |inside| &self.text[inside]));
         }
         while arguments.len() < definition.parameters {
-            let (inside, end) = tex::argument(self.text, self.at)?;
+            let (inside, end) = tex::argument(self.text, self.at)
+                .ok_or(Kind::Invalid("this macro lacks an argument"))?;
             arguments.push(&self.text[inside]);
             self.at = end;
         }
+        self.lexicon.spend(definition.body.len() + 1)?;
         let mut body = String::new();
         let mut characters = definition.body.chars();
+        let mut in_command = false;
         while let Some(character) = characters.next() {
             let index = characters
                 .clone()
@@ -324,19 +360,20 @@ impl Lexer<'_> {
             match index.and_then(|index| arguments.get(index as usize)) {
                 Some(argument) if character == '#' && !body.ends_with('\\') => {
                     // The space keeps a command from swallowing the argument's first letters.
-                    if body
-                        .trim_end_matches(|c: char| c.is_ascii_alphabetic())
-                        .ends_with('\\')
-                    {
+                    if std::mem::take(&mut in_command) {
                         body.push(' ');
                     }
+                    self.lexicon.spend(argument.len())?;
                     body.push_str(argument);
                     characters.next();
                 }
-                _ => body.push(character),
+                _ => {
+                    in_command = character == '\\' || in_command && character.is_ascii_alphabetic();
+                    body.push(character);
+                }
             }
         }
-        Some(body)
+        Ok(body)
     }
 }
 

@@ -12,6 +12,8 @@ pub enum Meaning {
     /// A token, unless the document defines the command.
     Synonym(Kind),
     Layout,
+    /// Layout, unless its argument is several words.
+    Text,
     Aside,
     Macro(Arc<Macro>),
     Extension(&'static str),
@@ -34,11 +36,11 @@ pub struct Lexicon {
     /// Spares the lock of the global table for all but a word's first occurrence.
     interned: FxHashMap<&'static str, Word>,
     /// How many more bytes macros may expand to.
-    pub(super) expansion_budget: usize,
+    expansion_budget: usize,
 }
 
 /// The most text that all the macro uses of a document may expand to.
-const MAX_EXPANSION_BYTES: usize = 16 << 20;
+const MAX_EXPANSION_BYTES: usize = 8 << 20;
 
 impl Default for Lexicon {
     fn default() -> Self {
@@ -73,6 +75,7 @@ impl Default for Lexicon {
                 .for_each(|command| lexicon.set(command, meaning.clone()));
         };
         set_all(spellings::LAYOUT, Meaning::Layout);
+        set_all(spellings::TEXT, Meaning::Text);
         set_all(spellings::ASIDES, Meaning::Aside);
         for &(notation, commands) in spellings::EXTENSIONS {
             set_all(commands, Meaning::Extension(notation));
@@ -120,7 +123,7 @@ impl Lexicon {
     pub fn define(&mut self, command: &str, parameters: usize, default: Option<&str>, body: &str) {
         let synonym = match self.meaning(command) {
             Some(Meaning::Token(_)) => return,
-            Some(Meaning::Layout | Meaning::Aside)
+            Some(Meaning::Layout | Meaning::Text | Meaning::Aside)
                 if parameters > 0 || command == r"\prozignore" =>
             {
                 return;
@@ -153,6 +156,18 @@ impl Lexicon {
     pub fn claim(&mut self, spelling: &str) -> Kind {
         let name = Kind::Name(self.word(spelling));
         self.fix(spelling, name)
+    }
+
+    /// Accounts for text that a macro expands to.
+    pub(super) fn spend(&mut self, bytes: usize) -> Result<(), Kind> {
+        self.expansion_budget = self.expansion_budget.saturating_sub(bytes);
+        if self.expansion_budget == 0 {
+            Err(Kind::Excess(
+                "macros expand to more than the limit of 8 MiB",
+            ))
+        } else {
+            Ok(())
+        }
     }
 
     /// Makes `command` mere layout.

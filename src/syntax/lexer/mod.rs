@@ -31,6 +31,8 @@ pub enum Mode {
 pub struct Lexed {
     pub tokens: Vec<Token>,
     pub flag_lines: Vec<Span>,
+    /// Lines behind `%%` that look like Z and were taken for comments.
+    pub unread_lines: Vec<Span>,
     /// A use of a notation that extends Z.
     pub extension: Option<(&'static str, Span)>,
 }
@@ -193,10 +195,8 @@ impl<'a> Lexer<'a> {
 
     fn nested(&mut self, text: &str, at: usize, site: Option<Span>) {
         if self.depth == MAX_NESTED_MACROS {
-            // The macro may call itself twice at each level, so the others must stop too.
-            self.lexicon.expansion_budget = 0;
             return self.push(
-                Kind::Invalid("macros and groups are nested more than 64 deep"),
+                Kind::Excess("macros and groups are nested more than the limit of 64 deep"),
                 self.at,
             );
         }
@@ -228,12 +228,16 @@ impl<'a> Lexer<'a> {
     }
 
     fn comment(&mut self) {
-        if self.reads_hidden && tex::hides_z(self.text, self.at) {
+        let kind = tex::classify_comment(self.text, self.at);
+        if self.reads_hidden && kind == tex::Comment::Hidden {
             self.at += 2;
             return;
         }
         let comment = self.at..tex::line_end(self.text, self.at);
         self.at = comment.end;
+        if kind != tex::Comment::Remark && self.mode == Mode::Latex {
+            self.out.unread_lines.push(self.span(comment.start));
+        }
         if let Some(flags) = tex::flag_line(self.text, comment).filter(|_| self.site.is_none()) {
             self.out.flag_lines.push(self.span(flags.start));
         }

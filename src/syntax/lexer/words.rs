@@ -3,7 +3,7 @@
 use super::{Lexer, Mode};
 use crate::syntax::{Word, tex, token::Kind};
 
-const MAX_NAME_BYTES: usize = 1000;
+const MAX_NAME_BYTES: usize = 256;
 const MAX_NUMERAL_DIGITS: usize = 1000;
 
 fn continues_word(c: char) -> bool {
@@ -40,10 +40,11 @@ impl Lexer<'_> {
         loop {
             self.at = tex::run_end(text, self.at, |byte| byte.is_ascii_alphanumeric());
             self.at += match text.as_bytes()[self.at..] {
-                [b'\\', b'_', ..] => {
+                [b'\\', b'_' | b'$', ..] => {
                     escaped = true;
                     2
                 }
+                [b'$', b't', b'o', ..] => 1,
                 [b'_', ..] if self.underscore_is_literal(start) => 1,
                 [0x80..=0xFF, ..] => match self.rest().chars().next() {
                     Some(c) if continues_word(c) => c.len_utf8(),
@@ -101,7 +102,7 @@ impl Lexer<'_> {
         }
         self.at = end;
         let kind = if end - start > MAX_NUMERAL_DIGITS {
-            Kind::Invalid("this numeral is longer than the limit of 1000 digits")
+            Kind::Excess("this numeral is longer than the limit of 1000 digits")
         } else {
             Kind::Number(self.lexicon.word(&self.text[start..end]))
         };
@@ -110,7 +111,7 @@ impl Lexer<'_> {
 
     fn name(&mut self, spelling: &str) -> Kind {
         if spelling.len() > MAX_NAME_BYTES {
-            return Kind::Invalid("this name is longer than the limit of 1000 bytes");
+            return Kind::Excess("this name is longer than the limit of 256 bytes");
         }
         Kind::Name(self.lexicon.word(spelling))
     }
@@ -124,11 +125,11 @@ impl Lexer<'_> {
     pub(super) fn push_symbol(&mut self, kind: Kind, start: usize) {
         match (self.last(), kind) {
             (Some(Kind::Name(last)), Kind::Name(word)) if self.is_prefix(last, word) => {
-                let joined = self.name(&format!("{last}{word}"));
+                let joined = self.name(&format!("{}{word}", greek_prefix(&last).unwrap_or("")));
                 self.amend(joined);
             }
             (Some(Kind::Name(last)), Kind::Colon | Kind::DoubleEquals)
-                if is_greek_capital(&last) =>
+                if greek_prefix(&last).is_some() =>
             {
                 self.lexicon.isolate(last);
                 self.push(kind, start);
@@ -140,12 +141,12 @@ impl Lexer<'_> {
 
     /// `\Delta S` is one name, and by convention so is `\Phi Op`.
     fn is_prefix(&self, first: Word, second: Word) -> bool {
-        if !is_greek_capital(&first) || self.lexicon.is_isolated(first) {
-            return false;
-        }
-        match &*first {
-            "Δ" | "Ξ" => second.starts_with(|c: char| continues_word(c) || c == '\\'),
-            _ => second.starts_with(|c: char| c.is_ascii_uppercase()),
+        match greek_prefix(&first).filter(|_| !self.lexicon.is_isolated(first)) {
+            Some(letter @ ("Δ" | "Ξ")) if letter == &*first => {
+                second.starts_with(|c: char| continues_word(c) || c == '\\')
+            }
+            Some(_) => second.starts_with(|c: char| c.is_ascii_uppercase()),
+            None => false,
         }
     }
 
@@ -247,6 +248,12 @@ impl Lexer<'_> {
     }
 }
 
-fn is_greek_capital(word: &str) -> bool {
-    matches!(word.as_bytes(), [0xCE, 0x91..=0xA9])
+/// The Greek capital that `word` is, or that it spells with its backslash forgotten.
+fn greek_prefix(word: &str) -> Option<&str> {
+    match word.as_bytes() {
+        [0xCE, 0x91..=0xA9] => Some(word),
+        b"Delta" => Some("Δ"),
+        b"Xi" => Some("Ξ"),
+        _ => None,
+    }
 }

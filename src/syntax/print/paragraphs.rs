@@ -49,7 +49,10 @@ impl Printer {
             ParagraphKind::FreeTypes(types) => {
                 self.unboxed(|printer| printer.each(types, r" \& ", Self::free_type))
             }
-            ParagraphKind::Constraint(predicate) => self.unboxed(|printer| printer.line(predicate)),
+            // Without parentheses `[S]` would declare a given set.
+            ParagraphKind::Constraint(predicate) => {
+                self.unboxed(|printer| printer.guarded_line(predicate, '['))
+            }
             ParagraphKind::Conjecture(conjecture) => self.conjecture(conjecture),
             ParagraphKind::Section { name, parents } => self.environment("zsection", |printer| {
                 printer.new_line();
@@ -113,14 +116,19 @@ impl Printer {
         };
         self.each(lines, r" \\", |printer, line| {
             printer.new_line();
-            let start = printer.out.len();
-            printer.line(line);
             // A line that starts with a minus sign would continue the one above.
-            if printer.out[start..].starts_with('-') {
-                printer.out.insert(start, '(');
-                printer.put(")");
-            }
+            printer.guarded_line(line, '-');
         });
+    }
+
+    /// The predicate, in parentheses if it would start with `hazard`.
+    fn guarded_line(&mut self, predicate: &Term, hazard: char) {
+        let start = self.out.len();
+        self.line(predicate);
+        if self.out[start..].starts_with(hazard) {
+            self.out.insert(start, '(');
+            self.put(")");
+        }
     }
 
     /// A generic operator is defined with its formals in its places, as fuzz requires.

@@ -7,7 +7,7 @@ use crate::syntax::{
     Word,
     ast::{Connective, Declaration, Name, Quantifier, Role, SchemaText, Term, TermKind},
     grammar::levels::{self, Level},
-    operators::{Operators, is_place},
+    operators::{Operators, SET_FUNCTIONS, is_place},
     token::Kind,
 };
 
@@ -244,7 +244,7 @@ impl Printer {
         let (names, sign, term) = match declaration {
             Declaration::Variables(names, set) => (&names[..], ": ", set),
             Declaration::Equal(name, value) => (std::slice::from_ref(name), " == ", value),
-            Declaration::Include(schema) => return self.term(schema, levels::PREFIX),
+            Declaration::Include(schema) => return self.term(schema, levels::APPLICATION),
         };
         self.declared_names(names);
         self.put(sign);
@@ -303,7 +303,8 @@ impl Printer {
         self.term(then, levels::ANY);
         self.spaced(Kind::Else);
         self.may_break();
-        let continues = matches!(&otherwise.kind, TermKind::If(_));
+        let continues =
+            matches!(&otherwise.kind, TermKind::If(_)) && !otherwise.is_plainly_predicate();
         self.term(
             otherwise,
             if continues || then.is_plainly_predicate() {
@@ -315,13 +316,12 @@ impl Printer {
     }
 
     fn application(&mut self, function: &Term, argument: &Term) {
-        let on_sets = ["#", "dom", "ran", "⋃", "⋂"];
         self.term(function, levels::APPLICATION);
         let needs_parentheses =
-            level_of(argument) < Some(levels::ATOM) || is_named(argument, &on_sets);
+            level_of(argument) < Some(levels::ATOM) || is_named(argument, SET_FUNCTIONS);
         if !needs_parentheses && !matches!(argument.kind, TermKind::Tuple(_)) {
             self.either(
-                if is_named(function, &on_sets) {
+                if is_named(function, SET_FUNCTIONS) {
                     " "
                 } else {
                     "~"

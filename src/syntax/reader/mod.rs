@@ -8,16 +8,15 @@ use std::ops::Range;
 use super::{
     Document, Word,
     ast::{Name, Paragraph, ParagraphKind},
-    grammar::{Block, Context},
+    grammar::{Block, Context, MAX_ERRORS},
     lexer::{Ending, Lexed, Lexer, Mode},
-    prose::{Environment, Item, Prose},
+    prose::{Environment, HIDDEN_IN_ISO, Item, Prose},
     tex,
     token::{Kind, Token},
 };
 use crate::source::{Diagnostic, FileId, Severity, Sources, Span};
 
-/// Past this many errors the rest of the text is not read, and past this many warnings none is kept.
-const MAX_DIAGNOSTICS: usize = 200;
+const MAX_WARNINGS: usize = 200;
 
 pub struct Reader<'a> {
     sources: &'a mut Sources,
@@ -29,6 +28,8 @@ pub struct Reader<'a> {
     files: includes::Files,
     /// The `%%unchecked` line that applies to the next environment.
     unchecked: Option<Span>,
+    /// Names defined in display mathematics, which is not read.
+    displayed: Vec<Span>,
 }
 
 fn span_in(file: FileId, range: Range<usize>) -> Span {
@@ -52,6 +53,7 @@ pub fn read(sources: &mut Sources, files: &[FileId]) -> (Document, Vec<Diagnosti
         laid_out: Vec::new(),
         files: includes::Files::default(),
         unchecked: None,
+        displayed: Vec::new(),
     };
     for &file in files {
         reader.read_once(file);
@@ -61,6 +63,7 @@ pub fn read(sources: &mut Sources, files: &[FileId]) -> (Document, Vec<Diagnosti
 
 impl Reader<'_> {
     fn finish(mut self) -> (Document, Vec<Diagnostic>) {
+        self.warn_of_absences();
         self.document.flag_lines = self.lexed.flag_lines;
         if let Some((notation, span)) = self.lexed.extension {
             // The rest would only give errors that follow from this one.
@@ -75,13 +78,13 @@ impl Reader<'_> {
                 vec![error.hint("describe the state and each operation with a plain schema")],
             );
         }
-        if self.errors.len() >= MAX_DIAGNOSTICS {
+        if self.errors.len() >= MAX_ERRORS {
             self.document.paragraphs.clear();
-            self.errors.truncate(MAX_DIAGNOSTICS);
+            self.errors.truncate(MAX_ERRORS);
             self.errors.push(Diagnostic::error(
                 "limit",
                 Span::NONE,
-                format!("stopped reading after {MAX_DIAGNOSTICS} errors"),
+                format!("stopped reading after {MAX_ERRORS} errors"),
             ));
         }
         let mut diagnostics = self.warnings;
@@ -96,10 +99,31 @@ impl Reader<'_> {
         (self.document, diagnostics)
     }
 
+    fn warn_of_absences(&mut self) {
+        for &name in self.displayed.iter().take(MAX_WARNINGS) {
+            // A display that only repeats a definition, to explain it, loses nothing.
+            if !self
+                .document
+                .lexicon
+                .has_seen(&self.sources.slice(name).replace('\\', ""))
+            {
+                self.warnings.push(
+                    unread(name, "it is in a LaTeX display").hint("put it in a `zed` environment"),
+                );
+            }
+        }
+        if self.document.paragraphs.is_empty() && !self.document.files.is_empty() {
+            let warning = Diagnostic::warning("no-z", Span::NONE, "the document contains no Z");
+            self.warnings.push(warning.hint(
+                "Z goes in `zed`, `axdef`, `gendef` and `schema` environments, or in Unicode boxes",
+            ));
+        }
+    }
+
     fn read_file(&mut self, file: FileId) {
         let mut prose = Prose::new(self.sources.text(file));
         self.document.iso |= prose.unicode;
-        while self.errors.len() < MAX_DIAGNOSTICS && self.lexed.extension.is_none() {
+        while self.errors.len() < MAX_ERRORS && self.lexed.extension.is_none() {
             let text = self.sources.text(file);
             let Some((start, item)) = prose.next(text, !self.document.iso) else {
                 break;
@@ -131,6 +155,7 @@ impl Reader<'_> {
                     let opening = span_in(file, start..tex::line_end(text, start).min(prose.at));
                     self.warnings.push(unread(opening, why));
                 }
+                Item::Displayed(name) => self.displayed.push(span_in(file, name)),
                 Item::Unclosed => {
                     self.errors.push(Diagnostic::error(
                         "syntax",
@@ -139,7 +164,7 @@ impl Reader<'_> {
                     ));
                 }
             }
-            self.warnings.truncate(MAX_DIAGNOSTICS);
+            self.warnings.truncate(MAX_WARNINGS);
         }
     }
 
@@ -178,6 +203,18 @@ impl Reader<'_> {
             Ending::Open => end,
         };
         lexer.push(Kind::End, closing);
+        let why = if self.document.iso {
+            HIDDEN_IN_ISO
+        } else {
+            "two words in a row make it a comment"
+        };
+        self.warnings.extend(
+            self.lexed
+                .unread_lines
+                .drain(..)
+                .take(1)
+                .map(|line| unread(line, why)),
+        );
         if let Some(directive) = self.unchecked.take() {
             self.lexed.extension = None;
             self.warnings.push(

@@ -1,9 +1,12 @@
 //! Tests that need the syntax tree. Those of whole documents are in `tests/reading`.
 
+mod phrases;
 mod round_trip;
 
 use super::{Document, ast::Term, parse};
 use crate::source::{Diagnostic, Sources};
+
+const ISO: &str = r"\begin{zsection}\SECTION s \parents standard\_toolkit\end{zsection}";
 
 fn read(text: &str) -> (Document, Vec<Diagnostic>) {
     let mut sources = Sources::default();

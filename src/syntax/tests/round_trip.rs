@@ -2,7 +2,7 @@
 
 use proptest::{collection::vec, option, prelude::*, sample::select, test_runner::RngSeed};
 
-use super::{read, read_term};
+use super::{ISO, read, read_term};
 use crate::{
     source::Span,
     syntax::{
@@ -19,10 +19,9 @@ const TEMPLATES: &str = r"
 %%pregen \opt
 \begin{zed}
   \function 70 \rightassoc (\_ ** \_) \\ \function (\lfloor \listarg \rfloor) \\
-  \relation (\_ between \_ and \_) \\ \relation (\_ holds) \\ \function (from \_ to \_)
+  \relation (\_ between \_ and \_) \\ \relation (\_ holds) \\ \function (from \_ to \_) \\ [n\_1]
 \end{zed}
 ";
-const ISO: &str = r"\begin{zsection}\SECTION s \parents standard\_toolkit\end{zsection}";
 
 const WORDS: &[&str] = &[
     "x", "y'", "in?", "out!", "a_b", "n_1", "x₁", "x₁₂'", "S", "ΔS", "ΞS'", "ΦOp", "α", r"\own",
@@ -264,6 +263,6 @@ fn templates_and_sections_read_back() {
     };
     let original = kinds(&preamble(true));
     let printed: Vec<String> = original.iter().map(print::paragraph).collect();
-    assert_eq!(original.len(), 10);
+    assert_eq!(original.len(), 11);
     assert_eq!(kinds(&printed.join("\n")), original);
 }
