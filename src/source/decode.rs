@@ -15,7 +15,13 @@ pub fn decode(mut bytes: Vec<u8>) -> Option<String> {
         return None;
     }
     let plain = [("\r\n", "\n"), ("\r", "\n"), ("\u{A0}", " ")];
-    Some(plain.iter().fold(text, |text, (from, to)| if text.contains(from) { text.replace(from, to) } else { text }))
+    Some(plain.iter().fold(text, |text, (from, to)| {
+        if text.contains(from) {
+            text.replace(from, to)
+        } else {
+            text
+        }
+    }))
 }
 
 /// UTF-16 without a byte-order mark shows in the zero halves of its ASCII characters.

@@ -20,8 +20,10 @@ impl Lexer<'_> {
             }
             Some(Meaning::Synonym(kind)) => self.push_symbol(kind, start),
             // Outside LaTeX braces make a set, but not those of a font's argument.
-Some(Meaning::Layout) if self.mode != Mode::Latex && command.starts_with(r"\math") => { self.group(); }
-Some(Meaning::Layout) => {}
+            Some(Meaning::Layout) if self.mode != Mode::Latex && command.starts_with(r"\math") => {
+                self.group();
+            }
+            Some(Meaning::Layout) => {}
             Some(Meaning::Text) => self.words_in_text(start),
             Some(Meaning::Aside) => {
                 self.at += usize::from(self.rest().starts_with('*'));
@@ -40,9 +42,7 @@ Some(Meaning::Layout) => {}
     fn special(&mut self, command: &str, start: usize) -> Option<Ending> {
         match command {
             r"\begin" | r"\end" => return self.environment(command, start),
-            r"\ " | "\\\n" | "\\\t" if self.mode == Mode::Unicode => {
-                self.push_word("∖", start)
-            }
+            r"\ " | "\\\n" | "\\\t" if self.mode == Mode::Unicode => self.push_word("∖", start),
             r"\ " | "\\\n" | "\\\t" => {}
             r"\t" => {
                 let digits_end = tex::run_end(self.text, self.at, |byte| byte.is_ascii_digit());
@@ -121,7 +121,10 @@ Some(Meaning::Layout) => {}
             && !matches!(words[..], ["else", "if"])
         {
             self.at = inside.end + 1;
-            self.push_word(&words.join("_"), start); } else if self.mode != Mode::Latex { self.group(); }
+            self.push_word(&words.join("_"), start);
+        } else if self.mode != Mode::Latex {
+            self.group();
+        }
     }
 
     /// The `[2pt]` of `\\[2pt]`.
