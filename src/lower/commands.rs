@@ -221,10 +221,9 @@ impl Steps<'_> {
         draft
             .guards
             .push(self.cx.conjunction(&branch.exit, &draft.scope)?);
-        draft.guards = Term::all(draft.guards).conjuncts();
-        draft
-            .guards
-            .retain(|guard| draft.is_init || !self.facts.contains(guard));
+        if !draft.is_init {
+            draft.guards = vec![Term::all(draft.guards).given(&self.facts)];
+        }
         Ok(draft)
     }
 
@@ -279,14 +278,16 @@ impl Steps<'_> {
             } else {
                 draft.guards.push(packed.fits);
                 let stored = self.store(draft, target, packed.term, reading);
-                // Under its guard a number is its own stored form, and reads better without a clamp.
-                let is_bare =
-                    matches!(value, Value::Number(_)) && self.place(target, reading).is_none();
-                value = if is_bare {
-                    value
-                } else {
-                    Value::load(stored, shape)
+                let is_unchanged = matches!(stored.kind(), TermKind::Variable(_));
+                // Where no variable holds the result, its parts show what did not change.
+                let is_transparent = match shape {
+                    Shape::Range(..) | Shape::Set(_) => true,
+                    Shape::Function { .. } => value.set().is_function(),
+                    _ => false,
                 };
+                if !is_transparent || self.place(target, reading).is_some() || is_unchanged {
+                    value = Value::load(stored, shape);
+                }
             }
         }
         draft.scope = draft.scope.with(&assignment.target.name, value);

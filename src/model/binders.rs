@@ -36,12 +36,7 @@ impl Bound {
             .max()
             .unwrap_or(0);
         let closed = Bound { index, ..self };
-        let mut rename = |term: Term| match term.kind() {
-            _ if !term.free().contains(&self) => Some(term),
-            TermKind::Bound(_) => Some(closed.term()),
-            _ => None,
-        };
-        (closed, bodies.map(|body| body.replace(&mut rename)))
+        (closed, bodies.map(|body| body.with(self, closed.term())))
     }
 }
 
@@ -65,6 +60,15 @@ impl Term {
             result
         }
         walk(self, replacement, &mut FxHashMap::default())
+    }
+
+    /// The term with `value` for the variable. Nothing is folded.
+    pub fn with(self, variable: Bound, value: Term) -> Term {
+        self.replace(&mut |term| match term.kind() {
+            _ if !term.free().contains(&variable) => Some(term),
+            TermKind::Bound(_) => Some(value),
+            _ => None,
+        })
     }
 
     /// This term and every distinct term inside it.

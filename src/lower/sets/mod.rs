@@ -365,20 +365,13 @@ fn named(family: Family, name: &str) -> Family {
         return family;
     }
     let new = Bound::fresh(name, old.sort);
-    let mut rename = |part: Term| {
-        if part == *term {
-            Some(new.term())
-        } else {
-            (!part.free().contains(&old)).then_some(part)
-        }
-    };
     let element = match &family.element {
         Value::Stored(_, shape) => Value::Stored(new.term(), shape.clone()),
         _ => Value::Number(new.term()),
     };
     Family {
         variables: vec![new],
-        guard: family.guard.replace(&mut rename),
+        guard: family.guard.with(old, new.term()),
         element,
     }
 }

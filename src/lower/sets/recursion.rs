@@ -17,7 +17,7 @@ use crate::{
         family::{Family, Members},
         value::Value,
     },
-    model::Term,
+    model::{self, Term},
     source::{Diagnostic, Result, Span},
     zcore::{Name, Shape},
 };
@@ -183,17 +183,8 @@ fn known_elements(cx: &Lowering, family: &Family) -> Option<Vec<Value>> {
     let mut elements = Vec::new();
     for value in variable.sort.values(SMALL_TABLE as usize)? {
         let value = value.term(variable.sort);
-        let at = |term: Term| {
-            term.replace(&mut |part| {
-                if part == variable.term() {
-                    Some(value)
-                } else {
-                    part.is_closed().then_some(part)
-                }
-            })
-            .value()
-        };
-        if at(family.guard)? == crate::model::Value::Bool(true) {
+        let at = |term: Term| term.with(variable, value).value();
+        if at(family.guard)? == model::Value::Bool(true) {
             elements.push(Value::load(at(element)?.term(cx.sort(&shape)), &shape));
         }
     }
