@@ -1,8 +1,7 @@
 //! One branch of an operation, as a command or as a condition on the state before it.
 
 use super::{
-    context::{Lowering, Scope, at},
-    cost,
+    context::{Lowering, Scope, at, is_affordable},
     value::Value,
     variables::Variables,
 };
@@ -56,7 +55,7 @@ impl Draft {
             &self.quantified,
             Term::all(self.guards.iter().copied()).and(also),
         );
-        cost::is_affordable(condition).then_some(condition)
+        is_affordable(condition).then_some(condition)
     }
 }
 
@@ -77,14 +76,11 @@ impl Steps<'_> {
             chosen,
             ..
         } = self.read(operation, branch, Reading::Step)?;
-        checked(
-            Command {
-                guard: Term::all(guards),
-                assignments,
-                chosen,
-            },
-            operation,
-        )
+        Ok(Command {
+            guard: Term::all(guards),
+            assignments,
+            chosen,
+        })
     }
 
     /// `given` is what the constants must satisfy.
@@ -114,14 +110,11 @@ impl Steps<'_> {
             .map(|(id, _)| *id)
             .chain(chosen)
             .collect();
-        checked(
-            Command {
-                guard: given.and(Term::exists(&quantified, Term::all(guards))),
-                assignments,
-                chosen,
-            },
-            init,
-        )
+        Ok(Command {
+            guard: given.and(Term::exists(&quantified, Term::all(guards))),
+            assignments,
+            chosen,
+        })
     }
 
     /// Where the branch has a step; `None` if that is too large to write out.
@@ -310,14 +303,4 @@ impl Steps<'_> {
             term.is_closed() || matches!(term.kind(), TermKind::Variable(_) | TermKind::Next(_));
         if is_atomic { term } else { place }
     }
-}
-
-fn checked(command: Command, operation: &Operation) -> Result<Command> {
-    let mut terms = command
-        .assignments
-        .iter()
-        .map(|(_, value)| *value)
-        .chain([command.guard]);
-    terms.try_for_each(|term| cost::check_term(term, operation.span))?;
-    Ok(command)
 }

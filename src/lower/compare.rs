@@ -3,8 +3,7 @@
 use itertools::Itertools;
 
 use super::{
-    context::Lowering,
-    cost,
+    context::{Lowering, is_affordable},
     family::Members,
     sets::{Sequence, Set},
     value::Value,
@@ -95,9 +94,7 @@ impl Lowering<'_> {
             Ok(members) => included(members),
             Err(refusal) => {
                 let generic = self.optionally(|| included(part.generic_members(self)?));
-                generic
-                    .filter(|term| cost::is_affordable(*term))
-                    .ok_or(refusal)
+                generic.filter(|term| is_affordable(*term)).ok_or(refusal)
             }
         }
     }

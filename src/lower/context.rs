@@ -13,7 +13,7 @@ use super::{
 };
 use crate::{
     machine::Globals,
-    model::{Definition, Sort},
+    model::{Definition, Sort, Term},
     source::{Diagnostic, Result, Span},
     zcore::{ConstantId, Name, Shape},
 };
@@ -65,6 +65,11 @@ impl<'a> Lowering<'a> {
         self.effort.set(before);
         result
     }
+}
+
+/// Whether a condition that the model could do without is small enough to keep.
+pub fn is_affordable(condition: Term) -> bool {
+    condition.unrolled_size() <= 1e6
 }
 
 /// Places a fault that was found where no position was at hand.

@@ -7,7 +7,6 @@ mod commands;
 mod compare;
 mod constants;
 mod context;
-mod cost;
 mod expr;
 mod family;
 mod hull;

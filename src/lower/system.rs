@@ -6,8 +6,7 @@ use itertools::Itertools;
 use super::{
     DeadEnds,
     commands::Steps,
-    context::{Lowering, at},
-    cost,
+    context::{Lowering, at, is_affordable},
     variables::Variables,
 };
 use crate::{
@@ -169,9 +168,7 @@ pub fn lower(
 
 impl Steps<'_> {
     fn statement(&self, pred: &Pred) -> Result<Term> {
-        let term = self.cx.pred(pred, &self.before)?;
-        cost::check_term(term, pred.span())?;
-        Ok(term)
+        self.cx.pred(pred, &self.before)
     }
 
     fn axioms(&self) -> Result<Term> {
@@ -272,7 +269,7 @@ impl Steps<'_> {
             Some(bound[index].term())
         };
         let for_any = Term::exists(&bound, axioms.and(cut_off).replace(&mut quantify));
-        Ok(Some(for_any).filter(|term| cost::is_affordable(*term)))
+        Ok(Some(for_any).filter(|term| is_affordable(*term)))
     }
 
     fn property(

@@ -5,7 +5,7 @@ use indexmap::IndexMap;
 
 use super::{
     context::{Lowering, Scope, at},
-    cost, hull,
+    hull, layout,
     value::Value,
 };
 use crate::{
@@ -119,7 +119,6 @@ impl Variables {
         let name = name.split('#').next().unwrap_or_default();
         at(span, check_keys(cx, shape))?;
         let sort = cx.sort(shape);
-        cost::check_variable(name, sort, span)?;
         self.all.push(Variable {
             name: name.to_owned(),
             sort,
@@ -160,7 +159,7 @@ fn check_keys(cx: &Lowering, shape: &Shape) -> Result<()> {
             BranchShape::Payload(payload) => check_keys(cx, payload),
             _ => Ok(()),
         }),
-        _ => super::layout::fields(shape)
+        _ => layout::fields(shape)
             .into_iter()
             .try_for_each(|part| check_keys(cx, part)),
     }

@@ -83,6 +83,19 @@ impl Term {
         found
     }
 
+    /// How often a checker works this term out: once for each choice of its free variables.
+    pub fn copies(self) -> f64 {
+        self.free()
+            .iter()
+            .map(|variable| variable.sort.count())
+            .product()
+    }
+
+    /// The number of nodes once quantifiers are unrolled. Infinite if one is over all numbers.
+    pub fn unrolled_size(self) -> f64 {
+        self.subterms().into_iter().map(Term::copies).sum()
+    }
+
     fn bind(binding: Binding, variable: Bound, body: Term, sort: Sort) -> Term {
         let (variable, [body]) = variable.close([body]);
         Term::folded(TermKind::Bind(binding, variable, body), sort)
