@@ -38,6 +38,8 @@ pub(super) struct Memory {
     types: FxHashMap<Ty, Type>,
     /// Every global name in the [`Spec`].
     pub taken: FxHashSet<Name>,
+    /// The last number given to a name that was taken.
+    namesakes: FxHashMap<Name, usize>,
     pub constants: FxHashMap<(ParagraphId, Word), ConstantId>,
     /// The paragraph that defines each free type.
     pub free_types: FxHashMap<FreeTypeId, ParagraphId>,
@@ -304,14 +306,13 @@ impl<'a> Expander<'a> {
 
     /// `name`, or one like it if a global already has that.
     pub fn claim(&mut self, name: &str) -> Name {
-        let (mut name, taken) = (Name::new(name), &mut self.memory.taken);
-        if taken.contains(&name) {
-            let mut numbered = (2..).map(|number| Name::new(format!("{}_{number}", name.stem())));
-            name = numbered
-                .find(|name| !taken.contains(name))
-                .expect("only finitely many names are taken");
+        let wanted = Name::new(name);
+        let mut name = wanted.clone();
+        while !self.memory.taken.insert(name.clone()) {
+            let number = self.memory.namesakes.entry(wanted.clone()).or_insert(1);
+            *number += 1;
+            name = Name::new(format!("{}_v{number}", wanted.stem()));
         }
-        taken.insert(name.clone());
         name
     }
 }

@@ -6,6 +6,7 @@ use num_rational::BigRational;
 use super::{
     expander::{Arguments, Expander},
     sets::{self, element, set_op},
+    tools::{call, inverted_constructor},
 };
 use crate::{
     source::Span,
@@ -95,6 +96,9 @@ impl Expander<'_> {
                 self.expr(&branches[0]),
                 self.expr(&branches[1]),
             ),
+            Typed::Call(meaning, operands) => {
+                return call(*meaning, self.exprs(operands), None, self.ty(expr.ty), span);
+            }
             Typed::Apply(parts) => return self.apply(&parts[0], &parts[1], expr),
         };
         Expr::new(kind, self.ty(expr.ty), span)
@@ -106,7 +110,7 @@ impl Expander<'_> {
         }
         let kind = if let Typed::Branch(id, index) = function.kind {
             return construct(id, index, self.expr(argument), whole.span);
-        } else if let Some((id, index)) = super::tools::inverted_constructor(function) {
+        } else if let Some((id, index)) = inverted_constructor(function) {
             ExprKind::Payload(id, index, self.expr(argument))
         } else {
             ExprKind::Apply(self.expr(function), self.expr(argument))

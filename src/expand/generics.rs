@@ -33,6 +33,9 @@ pub(super) struct Instance {
     pub axioms: Vec<Pred>,
 }
 
+/// An instance costs every later stage far more than its terms do here.
+const INSTANCE_WORK: usize = 5_000;
+
 /// The longest description of actuals that goes into an instance's name.
 const MAX_LABEL: usize = 40;
 
@@ -199,6 +202,7 @@ impl Expander<'_> {
         if let Some(known) = self.memory.instances.get(&key) {
             return Some(known.constants.clone());
         }
+        self.spend(INSTANCE_WORK);
         let instance = match (&self.paragraphs[paragraph], &key.1) {
             (Paragraph::Abbreviation { name, value, .. }, Actuals::Fixed(sets)) => {
                 let value = self.apart(sets.clone(), [], |this| this.expr(value));

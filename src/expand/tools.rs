@@ -27,7 +27,7 @@ fn sets(forms: &[Form], actuals: &[Expr], span: Span) -> Vec<Expr> {
 }
 
 /// `actual` is needed only if the meaning takes it.
-fn call(
+pub(super) fn call(
     meaning: Meaning,
     mut operands: Vec<Expr>,
     actual: Option<Expr>,
@@ -73,14 +73,11 @@ fn function(expr: &tree::Expr) -> Option<(&'static Function, &[tree::Expr])> {
 
 /// The branch `c`, if `expr` is `c∼` with no actuals written.
 pub(super) fn inverted_constructor(expr: &tree::Expr) -> Option<(FreeTypeId, usize)> {
-    let Typed::Apply(parts) = &expr.kind else {
+    let Typed::Call(Meaning::Op(Op::Inverse), operands) = &expr.kind else {
         return None;
     };
-    let (operator, actuals) = function(&parts[0])?;
-    match (operator.meaning, &parts[1].kind) {
-        (Meaning::Op(Op::Inverse), Typed::Branch(id, index)) if actuals.iter().all(is_type) => {
-            Some((*id, *index))
-        }
+    match operands[0].kind {
+        Typed::Branch(id, index) => Some((id, index)),
         _ => None,
     }
 }

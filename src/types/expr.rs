@@ -1,7 +1,7 @@
 //! Expressions.
 
 use super::{
-    Checker, Ty, TyKind,
+    Checker, Tool, ToolKind, Ty, TyKind,
     faults::nearest,
     names::{Position, Referent},
     tree::{Component, Declaration, Expr, ExprKind, Signature, Text},
@@ -64,7 +64,7 @@ impl Checker<'_> {
                     .iter()
                     .map(|part| self.set(part, "an operand of `×`"))
                     .unzip();
-                let tuple = self.context.types.tuple(elements);
+                let tuple = self.context.types.tuple(&elements);
                 return (ExprKind::Product(sets), self.context.types.set(tuple));
             }
             TermKind::Set(items) if self.is_comprehension(items) => {
@@ -110,20 +110,14 @@ impl Checker<'_> {
                 );
             }
             TermKind::Apply(function, argument) => {
-                let (function, name) = match &function.kind {
-                    TermKind::Reference(name, actuals) => (
-                        self.value(name, actuals, function.span, Position::Applied),
-                        Some(name.word),
-                    ),
-                    _ => (self.expr(function), None),
-                };
-                let argument = self.expr(argument);
-                return self.apply(function, name, argument);
+                if let TermKind::Reference(name, actuals) = &function.kind {
+                    return self.call(name, actuals, std::slice::from_ref(argument), span);
+                }
+                let (function, argument) = (self.expr(function), self.expr(argument));
+                return self.apply(function, None, argument);
             }
             TermKind::Operation(Role::Function, name, operands) => {
-                let function = self.value(name, &[], name.span, Position::Applied);
-                let argument = self.operands(operands, span);
-                return self.apply(function, Some(name.word), argument);
+                return self.call(name, &[], operands, span);
             }
             TermKind::Select(binding, name) => return self.select(binding, *name),
             TermKind::Component(tuple, number) => return self.component(tuple, *number, span),
@@ -209,7 +203,7 @@ impl Checker<'_> {
                 let ty = self
                     .context
                     .types
-                    .tuple(parts.iter().map(|part| part.ty).collect::<Vec<_>>());
+                    .tuple(&parts.iter().map(|part| part.ty).collect::<Vec<_>>());
                 Expr {
                     kind: ExprKind::Tuple(parts),
                     ty,
@@ -339,6 +333,25 @@ impl Checker<'_> {
                 incomplete: false,
             },
         )
+    }
+
+    /// The function called `name`, applied to the tuple of the operands or to the only one.
+    fn call(&mut self, name: &Name, actuals: &[Term], operands: &[Term], span: Span) -> Typed {
+        let operands = self.exprs(operands);
+        if actuals.is_empty()
+            && let Some((
+                Tool {
+                    kind: ToolKind::Function(function),
+                    ..
+                },
+                Some(result),
+            )) = self.plain_use(name, &operands)
+        {
+            return (ExprKind::Call(function.meaning, operands), result);
+        }
+        let function = self.value(name, actuals, name.span, Position::Applied);
+        let argument = self.tuple(operands, span);
+        self.apply(function, Some(name.word), argument)
     }
 
     fn apply(&mut self, function: Expr, name: Option<Word>, argument: Expr) -> Typed {

@@ -68,7 +68,9 @@ pub struct Globals {
     pub missing: FxHashSet<Word>,
     /// The schemas that are not generic, by which messages name their types.
     pub schemas: Vec<(Word, Rc<Signature>)>,
-    /// Decorating a word takes a trip to the interner, and happens at every `\Delta`.
+    /// For each schema that has been under `\Delta`, that signature and the primed names in it.
+    pub frames: FxHashMap<ParagraphId, (Rc<Signature>, Rc<[Word]>)>,
+    /// Decorating a word takes a trip to the interner, and happens for every component.
     decorated: FxHashMap<(Word, Word), Word>,
 }
 

@@ -58,13 +58,37 @@ pub struct Context {
 const MAX_ERRORS: usize = 200;
 
 pub fn check(document: &Document) -> (Checked, Vec<Diagnostic>) {
+    let mut paragraphs: Vec<Paragraph> = document
+        .paragraphs
+        .iter()
+        .map(|_| Paragraph::Inert)
+        .collect();
+    let (context, diagnostics) = check_each(document, |id, paragraph| paragraphs[id] = paragraph);
+    (
+        Checked {
+            paragraphs,
+            context,
+        },
+        diagnostics,
+    )
+}
+
+/// As [`check`], but faster for keeping no typed tree.
+pub fn diagnose(document: &Document) -> Vec<Diagnostic> {
+    check_each(document, |_, _| ()).1
+}
+
+fn check_each(
+    document: &Document,
+    mut keep: impl FnMut(ParagraphId, Paragraph),
+) -> (Context, Vec<Diagnostic>) {
     let source = &document.paragraphs;
     let mut context = Context {
         iso: document.iso,
         ..Context::default()
     };
     let mut found = context.announce(source);
-    let mut paragraphs: Vec<Paragraph> = source.iter().map(|_| Paragraph::Inert).collect();
+
     let mut errors = 0;
     // A stack in place of recursion, as a chain of forward references can be as long as the document.
     let mut pending: Vec<ParagraphId> = (0..source.len()).rev().collect();
@@ -81,7 +105,7 @@ pub fn check(document: &Document) -> (Checked, Vec<Diagnostic>) {
                     .iter()
                     .filter(|d| d.severity == Severity::Error)
                     .count();
-                paragraphs[id] = paragraph;
+                keep(id, paragraph);
                 found.extend(diagnostics.into_iter().map(|diagnostic| (id, diagnostic)));
             }
         }
@@ -96,11 +120,5 @@ pub fn check(document: &Document) -> (Checked, Vec<Diagnostic>) {
     }
     found.sort_by_key(|(id, _)| *id);
     let diagnostics = found.into_iter().map(|(_, diagnostic)| diagnostic);
-    (
-        Checked {
-            paragraphs,
-            context,
-        },
-        diagnostics.collect(),
-    )
+    (context, diagnostics.collect())
 }

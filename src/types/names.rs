@@ -1,6 +1,6 @@
 //! What a name refers to, and its generic actuals.
 
-use std::rc::Rc;
+use std::{borrow::Borrow, rc::Rc};
 
 use super::{
     Checker, Tool, Ty, TyKind,
@@ -128,7 +128,10 @@ impl Checker<'_> {
             let stem = text.trim_end_matches(is_stroke).len();
             let ends =
                 (stem..=text.len().min(stem + LONGEST)).filter(|end| text.is_char_boundary(*end));
-            for end in ends.rev() {
+            for end in ends
+                .rev()
+                .filter(|end| frame.is_some() || *end < text.len())
+            {
                 let word = Word::new(&text[..end]);
                 if let Some(declared) = self.lookup(word).filter(|found| self.may_be_schema(found))
                 {
@@ -205,6 +208,25 @@ impl Checker<'_> {
             schema = self.decorate(schema, Word::new(strokes), span);
         }
         Referent::Schema(schema)
+    }
+
+    /// The toolkit operator called `name` and the type of its result, if the
+    /// operands fit it as they stand. Most do, and inference for them would be most of the work.
+    pub(super) fn plain_use(
+        &mut self,
+        name: &Name,
+        operands: &[impl Borrow<Expr>],
+    ) -> Option<(&'static Tool, Option<Ty>)> {
+        let tool =
+            Tool::named(name.word).filter(|tool| tool.is_spiveys() && tool.is_indifferent(true))?;
+        let tys = [operands.first()?, operands.last()?].map(|operand| operand.borrow().ty);
+        if !matches!(self.lookup(name.word), Some(Declared::Tool(_))) {
+            return None;
+        }
+        Some((
+            tool,
+            tool.call(tys.get(..operands.len())?, &mut self.context.types)?,
+        ))
     }
 
     /// An undeclared name as a variable of the Z/EVES theorem that it is in, if any.

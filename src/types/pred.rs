@@ -1,7 +1,7 @@
 //! Predicates.
 
 use super::{
-    Checker, Test, ToolKind, Ty,
+    Checker, Test, Tool, ToolKind, Ty,
     expr::operand,
     names::{Position, Referent},
     tree::{Expr, ExprKind, Link, Pred, PredKind},
@@ -126,6 +126,16 @@ impl Checker<'_> {
                 return Link::Tool(Test::Relate(Relation::Member));
             }
             _ => {}
+        }
+        if let Some((
+            Tool {
+                kind: ToolKind::Relation(_, test),
+                ..
+            },
+            _,
+        )) = self.plain_use(name, &[left, right])
+        {
+            return Link::Tool(*test);
         }
         let (link, element) = self.link(name);
         match self.context.types.components(element, 2) {

@@ -417,13 +417,33 @@ impl Checker<'_> {
         if let Some(mention) = operand.mention() {
             mention.frame = Some(frame);
         }
-        let (primed, span) = (
-            self.decorated(&operand.signature, Word::new("'")),
-            operand.span,
-        );
-        let signature = self.merged([(&*operand.signature, span), (&primed, span)]);
-        let kind = SchemaKind::Frame(frame, Box::new(operand), primed.names().collect());
-        Schema::new(kind, signature, span)
+        let span = operand.span;
+        let named = match &operand.kind {
+            SchemaKind::Named(paragraph, actuals, _) if actuals.is_empty() => Some(*paragraph),
+            _ => None,
+        };
+        let known =
+            named.and_then(|paragraph| self.context.globals.frames.get(&paragraph).cloned());
+        let (signature, primed) = known.unwrap_or_else(|| {
+            let (errors, primed) = (
+                self.diagnostics.len(),
+                self.decorated(&operand.signature, Word::new("'")),
+            );
+            let both = self.merged([(&*operand.signature, span), (&primed, span)]);
+            let framed = (Rc::new(both), primed.names().collect());
+            if let Some(paragraph) = named.filter(|_| self.diagnostics.len() == errors) {
+                self.context
+                    .globals
+                    .frames
+                    .insert(paragraph, framed.clone());
+            }
+            framed
+        });
+        Schema {
+            kind: SchemaKind::Frame(frame, Box::new(operand), primed),
+            signature,
+            span,
+        }
     }
 
     fn find_component(

@@ -1,6 +1,6 @@
 //! The state of checking one paragraph: its local scopes, and what is still undetermined.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::{
     Context, Ty,
@@ -58,14 +58,17 @@ pub(super) struct Inferred {
 /// Passes over one paragraph. Each gets past at least one more term whose type comes from later text.
 const MAX_PASSES: usize = 20;
 
+/// Room for this many variables saves most paragraphs from growing their tables.
+const USUAL_LOCALS: usize = 28;
+
 impl<'a> Checker<'a> {
     fn new(context: &'a mut Context, paragraph: ParagraphId, known: Vec<Inferred>) -> Self {
         Checker {
             context,
             paragraph,
             formals: Vec::new(),
-            locals: FxHashMap::default(),
-            hidden: Vec::new(),
+            locals: FxHashMap::with_capacity_and_hasher(USUAL_LOCALS, FxBuildHasher),
+            hidden: Vec::with_capacity(USUAL_LOCALS),
             incomplete_scopes: 0,
             role: UseRole::Operand,
             declaring: Vec::new(),

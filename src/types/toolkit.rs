@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::ty::{Ty, Types};
+use super::ty::{Ty, TyKind, Types};
 use crate::{
     syntax::Word,
     zcore::{Arrow, Op, Relation},
@@ -75,14 +75,42 @@ impl Form {
         let (x, y) = (part(0), part(1));
         match op {
             Op::Power | Op::NonEmptyPower | Op::Finite | Op::NonEmptyFinite => types.set(x),
-            Op::Product => types.tuple([x, y]),
-            Op::Identity => types.tuple([x, x]),
+            Op::Product => types.tuple(&[x, y]),
+            Op::Identity => types.tuple(&[x, x]),
             Op::Arrow(_) | Op::Bags => types.relation(x, y),
             Op::Sequences | Op::NonEmptySequences | Op::InjectiveSequences => {
                 types.relation(Ty::NUMBER, x)
             }
             _ => Ty::NUMBER,
         }
+    }
+}
+
+/// The actuals of a tool, as far as they are known. None has more than three.
+type Actuals = [Option<Ty>; 3];
+
+impl Form {
+    /// Whether the set's members plainly have this type, which then gives the actuals in it.
+    fn fits(&self, ty: Ty, actuals: &mut Actuals, types: &Types) -> bool {
+        let (op, parts) = match self {
+            Form::Formal(index) => return *actuals[*index].get_or_insert(ty) == ty,
+            Form::Numbers => return ty == Ty::NUMBER,
+            Form::Op(op, parts) => (op, parts),
+        };
+        let (pair, ty) = match (op, types.kind(ty)) {
+            (Op::Naturals | Op::Integers, kind) => return *kind == TyKind::Number,
+            (Op::Power | Op::Finite, TyKind::Set(element)) => {
+                return parts[0].fits(*element, actuals, types);
+            }
+            (Op::Product, _) => ([&parts[0], &parts[1]], ty),
+            (Op::Arrow(_), TyKind::Set(pair)) => ([&parts[0], &parts[1]], *pair),
+            (Op::Sequences | Op::NonEmptySequences, TyKind::Set(pair)) => {
+                ([&Form::Numbers, &parts[0]], *pair)
+            }
+            _ => return false,
+        };
+        matches!(types.kind(ty), TyKind::Tuple(components)
+            if components.len() == 2 && pair.iter().zip(components).all(|(form, ty)| form.fits(*ty, actuals, types)))
     }
 }
 
@@ -113,7 +141,7 @@ impl Tool {
                     .iter()
                     .map(|form| form.element(actuals, types))
                     .collect();
-                types.tuple(parts)
+                types.tuple(&parts)
             }
         };
         let element = match &self.kind {
@@ -128,10 +156,28 @@ impl Tool {
                     (operands, result) = (&operands[..1], types.relation(second, result));
                 }
                 let argument = argument(operands, types);
-                types.tuple([argument, result])
+                types.tuple(&[argument, result])
             }
         };
         types.set(element)
+    }
+
+    /// The type of the result, which a relation lacks, if the operands fit with no inference.
+    pub(super) fn call(&self, operands: &[Ty], types: &mut Types) -> Option<Option<Ty>> {
+        let (forms, result) = match &self.kind {
+            ToolKind::Function(function) if !function.curried => {
+                (&function.operands, Some(&function.result))
+            }
+            ToolKind::Relation(operands, _) => (operands, None),
+            _ => return None,
+        };
+        let mut actuals = Actuals::default();
+        let fits = |(form, ty): (&Form, &Ty)| form.fits(*ty, &mut actuals, types);
+        if forms.len() != operands.len() || !forms.iter().zip(operands).all(fits) {
+            return None;
+        }
+        let actuals = actuals.map(|actual| actual.unwrap_or(Ty::FAULTY));
+        Some(result.map(|form| form.element(&actuals, types)))
     }
 
     /// Whether a use means the same at every type, so that its actuals may stay undetermined.

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::{Test, Tool, Ty};
+use super::{Meaning, Test, Tool, Ty};
 use crate::{
     source::Span,
     syntax::{Word, ast::Name},
@@ -87,6 +87,8 @@ pub enum ExprKind {
     Let(Vec<(Name, Expr)>, Box<Expr>),
     If(Box<Pred>, Box<[Expr; 2]>),
     Apply(Box<[Expr; 2]>),
+    /// A toolkit function of Spivey's whose actuals do not matter, with all its operands.
+    Call(Meaning, Vec<Expr>),
 }
 
 pub struct Pred {
@@ -163,7 +165,7 @@ pub enum SchemaKind {
     /// With the new name of each of the operand's components.
     Rename(Box<Schema>, Vec<Word>),
     /// `\Delta` or `\Xi`, with the primed name of each of the operand's components.
-    Frame(Frame, Box<Schema>, Vec<Word>),
+    Frame(Frame, Box<Schema>, Rc<[Word]>),
     Substitute(Box<Schema>, Vec<(Name, Expr)>),
     /// Whatever the operand has beyond this signature is existentially quantified.
     Hide(Box<Schema>),

@@ -1,7 +1,7 @@
-//! Types during inference: interned, so that equal types are one number, and unified in place.
+//! Types during inference. They are unified in place, and those with nothing left to infer are
+//! interned, so that equal ones are one number.
 
-use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::FxHashMap;
 
 use crate::{
     syntax::Word,
@@ -57,7 +57,10 @@ struct Contents {
 }
 
 pub struct Types {
-    kinds: IndexSet<TyKind, FxBuildHasher>,
+    kinds: Vec<TyKind>,
+    interned: FxHashMap<TyKind, Ty>,
+    /// The interned pairs again, to be found without building a list.
+    pairs: FxHashMap<[Ty; 2], Ty>,
     contents: Vec<Contents>,
     solutions: Vec<Option<Ty>>,
     /// A type has passed [`MAX_TYPE_SIZE`]. Until this is cleared, inference does no more work.
@@ -69,7 +72,9 @@ pub struct Types {
 impl Default for Types {
     fn default() -> Self {
         let mut types = Types {
-            kinds: IndexSet::default(),
+            kinds: Vec::new(),
+            interned: FxHashMap::default(),
+            pairs: FxHashMap::default(),
             contents: Vec::new(),
             solutions: Vec::new(),
             overflowed: false,
@@ -98,11 +103,16 @@ impl Types {
             self.overflowed = true;
             return Ty::FAULTY;
         }
-        let (index, new) = self.kinds.insert_full(kind);
-        if new {
-            self.contents.push(contents);
+        let new = Ty(self.kinds.len() as u32);
+        if !contents.unknowns {
+            if let Some(known) = self.interned.get(&kind) {
+                return *known;
+            }
+            self.interned.insert(kind.clone(), new);
         }
-        Ty(index as u32)
+        self.kinds.push(kind);
+        self.contents.push(contents);
+        new
     }
 
     fn contents(&self, ty: Ty) -> Contents {
@@ -113,12 +123,20 @@ impl Types {
         self.intern(TyKind::Set(element))
     }
 
-    pub fn tuple(&mut self, parts: impl Into<Vec<Ty>>) -> Ty {
-        self.intern(TyKind::Tuple(parts.into()))
+    pub fn tuple(&mut self, parts: &[Ty]) -> Ty {
+        let pair = <[Ty; 2]>::try_from(parts).ok();
+        if let Some(known) = pair.and_then(|pair| self.pairs.get(&pair)) {
+            return *known;
+        }
+        let tuple = self.intern(TyKind::Tuple(parts.to_vec()));
+        if let Some(pair) = pair.filter(|_| tuple != Ty::FAULTY && !self.has_unknowns(tuple)) {
+            self.pairs.insert(pair, tuple);
+        }
+        tuple
     }
 
     pub fn relation(&mut self, from: Ty, to: Ty) -> Ty {
-        let pair = self.tuple([from, to]);
+        let pair = self.tuple(&[from, to]);
         self.set(pair)
     }
 
@@ -227,6 +245,10 @@ impl Types {
                 return true;
             }
             (&TyKind::Set(a), &TyKind::Set(b)) => return self.unify(a, b),
+            (TyKind::Tuple(a), TyKind::Tuple(b)) if a.len() == 2 && b.len() == 2 => {
+                let ([a, x], [b, y]) = ([a[0], a[1]], [b[0], b[1]]);
+                return self.unify(a, b) && self.unify(x, y);
+            }
             (TyKind::Tuple(a), TyKind::Tuple(b)) => a.len() == b.len(),
             (TyKind::Binding(a), TyKind::Binding(b)) => {
                 a.iter().map(|(x, _)| x).eq(b.iter().map(|(y, _)| y))
@@ -274,7 +296,7 @@ impl Types {
             TyKind::Faulty => Some(vec![Ty::FAULTY; count]),
             TyKind::Unknown(_) => {
                 let parts: Vec<Ty> = (0..count).map(|_| self.fresh()).collect();
-                let wanted = self.tuple(parts.clone());
+                let wanted = self.tuple(&parts);
                 self.unify(tuple, wanted).then_some(parts)
             }
             _ => None,

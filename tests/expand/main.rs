@@ -15,7 +15,8 @@ use serde_json::Value;
 
 fn expand(file: &Path) -> String {
     let run = process::run(z2sal().arg("expand").arg(file));
-    run.success().unwrap_or_else(|why| panic!("{}: {why}", stem(file)))
+    run.success()
+        .unwrap_or_else(|why| panic!("{}: {why}", stem(file)))
 }
 
 fn own_files() -> Vec<PathBuf> {
@@ -34,11 +35,28 @@ fn with_expansions(test: impl Fn(&Path, &Path)) {
 
 /// The report of `check`, with each trace cut down to its length: the same steps may come in another order.
 fn report(file: &Path) -> Value {
-    let run = process::run(z2sal().args(["check", "--json", "--engine", "builtin"]).arg(file));
-    let json: Value = serde_json::from_str(&run.stdout).unwrap_or_else(|_| panic!("{}: {}", file.display(), run.describe()));
+    let run = process::run(
+        z2sal()
+            .args(["check", "--json", "--engine", "builtin"])
+            .arg(file),
+    );
+    let json: Value = serde_json::from_str(&run.stdout)
+        .unwrap_or_else(|_| panic!("{}: {}", file.display(), run.describe()));
+    // A conjecture with no name is called after its line, which moves.
+    let name = |property: &Value| {
+        property["name"]
+            .as_str()
+            .map(|name| name.split("_line_").next().map(String::from))
+    };
     let properties = json["properties"].as_array().into_iter().flatten();
     let verdicts: Vec<Value> = properties
-        .map(|property| serde_json::json!([property["name"], property["verdict"], property["trace"].as_array().map(Vec::len)]))
+        .map(|property| {
+            serde_json::json!([
+                name(property),
+                property["verdict"],
+                property["trace"].as_array().map(Vec::len)
+            ])
+        })
         .collect();
     serde_json::json!({"status": run.status, "states": json["states"], "bound_reached": json["bound_reached"], "verdicts": verdicts})
 }
@@ -50,18 +68,29 @@ fn the_text_is_as_recorded() {
         if env::var_os("Z2SAL_REFRESH").is_some() {
             fs::write(&golden, &found).expect("a writable file");
         }
-        assert!(found == read(&golden), "{} differs:\n{found}", golden.display());
+        assert!(
+            found == read(&golden),
+            "{} differs:\n{found}",
+            golden.display()
+        );
     }
 }
 
 #[test]
 fn the_conjectures_hold() {
     let mut count = 0;
-    for file in own_files().iter().filter(|file| read(file).contains("\\begin{theorem}")) {
+    for file in own_files()
+        .iter()
+        .filter(|file| read(file).contains("\\begin{theorem}"))
+    {
         let report = report(file);
         let verdicts = report["verdicts"].as_array().expect("a list");
         count += verdicts.len();
-        assert!(verdicts.iter().all(|verdict| verdict[1] == "holds"), "{}: {report}", stem(file));
+        assert!(
+            verdicts.iter().all(|verdict| verdict[1] == "holds"),
+            "{}: {report}",
+            stem(file)
+        );
     }
     assert!(count > 0);
 }
@@ -73,7 +102,9 @@ fn the_answers_are_the_same() {
 
 #[test]
 fn expanding_again_changes_nothing() {
-    with_expansions(|file, expanded| assert_eq!(read(expanded), expand(expanded), "{}", stem(file)));
+    with_expansions(|file, expanded| {
+        assert_eq!(read(expanded), expand(expanded), "{}", stem(file))
+    });
 }
 
 #[test]

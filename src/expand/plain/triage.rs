@@ -91,9 +91,12 @@ impl<'a> Triage<'a> {
             Set(items) | Sequence(items) | Bag(items) if items.is_empty() => {
                 self.plain &= self.types.is_determined(expr.ty)
             }
-            Tuple(parts) | Product(parts) | Set(parts) | Sequence(parts) | Bag(parts) => {
-                self.exprs(parts)
-            }
+            Call(_, parts)
+            | Tuple(parts)
+            | Product(parts)
+            | Set(parts)
+            | Sequence(parts)
+            | Bag(parts) => self.exprs(parts),
             Binding(values) => {
                 self.plain = false;
                 self.exprs(values);
