@@ -4,7 +4,11 @@
 //! back when it is done, and a comprehension carries the values of its free variables with it. So
 //! compiled code does not depend on where it stands, and is shared. An empty slot is an unknown.
 
-use std::{rc::Rc, time::Instant};
+use std::{
+    cell::{Cell, RefCell},
+    rc::Rc,
+    time::Instant,
+};
 
 use rustc_hash::FxHashMap;
 
@@ -36,6 +40,8 @@ pub struct Evaluator {
     pub(super) compiler: Compiler,
     slots: FxHashMap<Name, Slot>,
     values: Vec<Option<Value>>,
+    is_watched: Vec<Cell<bool>>,
+    reads: RefCell<Vec<Slot>>,
     /// Slots with what they held before, latest last.
     trail: Vec<(Slot, Option<Value>)>,
     effort: u64,
@@ -68,6 +74,8 @@ impl Evaluator {
             compiler: Compiler::default(),
             slots: FxHashMap::default(),
             values: Vec::new(),
+            is_watched: Vec::new(),
+            reads: RefCell::default(),
             trail: Vec::new(),
             effort,
             fuel: effort,
@@ -150,6 +158,7 @@ impl Evaluator {
     pub(super) fn slot(&mut self, name: &Name) -> Slot {
         *self.slots.entry(name.clone()).or_insert_with(|| {
             self.values.push(None);
+            self.is_watched.push(Cell::new(false));
             self.values.len() - 1
         })
     }
@@ -161,12 +170,35 @@ impl Evaluator {
 
     #[inline]
     pub(super) fn read(&self, slot: Slot) -> Attempt<Value> {
+        if self.is_watched[slot].get() {
+            self.is_watched[slot].set(false);
+            self.reads.borrow_mut().push(slot);
+        }
+        self.peek(slot)
+    }
+
+    /// Reads a slot unwatched, for a value that is only passed on.
+    #[inline]
+    pub(super) fn peek(&self, slot: Slot) -> Attempt<Value> {
         self.get(slot).cloned().ok_or(Cause::Unconfined.into())
     }
 
     #[inline]
     pub(super) fn knows(&self, slots: &[Slot]) -> bool {
         slots.iter().all(|&slot| self.values[slot].is_some())
+    }
+
+    /// Starts to record which of these slots are read.
+    pub(super) fn watch(&mut self, slots: &[Slot]) {
+        self.reads.get_mut().clear();
+        slots
+            .iter()
+            .for_each(|&slot| self.is_watched[slot].set(true));
+    }
+
+    /// The watched slots that have been read, in order. Nothing else of theirs can have mattered.
+    pub(super) fn take_reads(&mut self) -> Vec<Slot> {
+        self.reads.take()
     }
 
     pub(super) fn set(&mut self, slot: Slot, value: Value) {

@@ -32,7 +32,8 @@ impl Evaluator {
             return self.compute(term);
         };
         if let Some((constants, result)) = &*memo.borrow()
-            && (term.needs.iter().zip(constants)).all(|(&slot, old)| self.get(slot) == Some(old))
+            && (term.needs.iter().zip(constants))
+                .all(|(&slot, old)| self.read(slot).as_ref() == Ok(old))
         {
             return result.clone();
         }

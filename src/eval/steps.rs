@@ -48,7 +48,6 @@ struct Command {
     next: Vec<Slot>,
     /// The assigned variables, each with the set that it must stay in.
     bounds: Vec<(Slot, Value, Name)>,
-    conjuncts: Vec<Pred>,
 }
 
 /// The loose constants, then the state variables, with their shapes.
@@ -214,7 +213,6 @@ impl Command {
             outputs,
             next,
             bounds,
-            conjuncts,
         }
     }
 
@@ -236,7 +234,7 @@ impl Command {
         let mut values = |slots: &[Slot]| {
             let values = slots
                 .iter()
-                .map(|&slot| evaluator.read(slot))
+                .map(|&slot| evaluator.peek(slot))
                 .try_collect()?;
             evaluator.all_concrete(values)
         };
@@ -282,57 +280,38 @@ impl<'m> Stepper<'m> {
 
     /// Makes this the current state.
     pub fn enter(&mut self, state: &State) {
-        for (field, value) in state.values().enumerate() {
-            self.set_field(field, value.clone());
+        self.enter_watched(state.values());
+    }
+
+    /// Enters a state given as its fields, and starts to record which of them are read.
+    pub(super) fn enter_watched<'v>(&mut self, values: impl Iterator<Item = &'v Value>) {
+        for (&slot, value) in self.fields.iter().zip(values) {
+            self.evaluator.set(slot, value.clone());
         }
+        self.evaluator.watch(&self.fields);
     }
 
-    pub(super) fn set_field(&mut self, field: usize, value: Value) {
-        self.evaluator.set(self.fields[field], value);
-    }
-
-    /// The fields that these predicates depend on.
-    pub(super) fn fields_read<'p>(
-        &mut self,
-        preds: impl IntoIterator<Item = &'p Pred>,
-    ) -> Vec<usize> {
-        let formulas = preds
-            .into_iter()
-            .map(|pred| self.evaluator.formula(pred))
-            .collect_vec();
-        self.fields
-            .iter()
-            .positions(|slot| formulas.iter().any(|formula| formula.needs.contains(slot)))
+    pub(super) fn fields_read(&mut self) -> Vec<usize> {
+        let reads = self.evaluator.take_reads().into_iter();
+        reads
+            .filter_map(|slot| self.fields.iter().position(|&field| field == slot))
             .collect()
     }
 
-    /// The fields that decide an operation's steps, and those that the steps may change.
-    pub(super) fn footprint(&mut self, operation: usize) -> (Vec<usize>, Vec<usize>) {
-        let commands = &self.operations[operation];
-        let constants = self.fields.len() - self.machine.state.len();
-        let keeps =
-            |command: &Command, field: usize| command.next[field - constants] == self.fields[field];
-        let writes = (constants..self.fields.len())
-            .filter(|&field| !commands.iter().all(|command| keeps(command, field)));
-        let writes = writes.collect_vec();
-        let copied = writes
-            .iter()
-            .copied()
-            .filter(|&field| commands.iter().any(|command| keeps(command, field)));
-        let copied = copied.collect_vec();
-        let conjuncts = commands
-            .iter()
-            .flat_map(|command| command.conjuncts.clone())
-            .collect_vec();
-        (
-            self.fields_read(&conjuncts)
-                .into_iter()
-                .chain(copied)
-                .sorted()
-                .dedup()
-                .collect(),
-            writes,
-        )
+    /// The fields that an operation's steps may change, each with whether some branch keeps it.
+    pub(super) fn fields_written(&self, operation: usize) -> Vec<(usize, bool)> {
+        let (commands, constants) = (
+            &self.operations[operation],
+            self.fields.len() - self.machine.state.len(),
+        );
+        let fields = (constants..self.fields.len()).filter_map(|field| {
+            let keepers = commands
+                .iter()
+                .filter(|command| command.next[field - constants] == self.fields[field])
+                .count();
+            (keepers < commands.len()).then_some((field, keepers > 0))
+        });
+        fields.collect()
     }
 
     /// Visits what the action can do from the current state, perhaps with repeats. The `given`

@@ -109,7 +109,7 @@ impl fmt::Display for Stop {
             Cause::Undefined => "a term is undefined",
             Cause::Infinite => "a set that may be infinite would have to be listed",
             Cause::TooLarge => "a set or a number is too large to write out",
-            Cause::Unconfined => "a variable may have infinitely many values to try",
+            Cause::Unconfined => "a variable has too many values to try, perhaps infinitely many",
             Cause::TooDeep => "a recursion goes too deep",
             Cause::TooLong => "an evaluation takes too many steps",
             Cause::TimeOut => "the time limit was reached",

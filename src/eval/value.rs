@@ -63,6 +63,7 @@ impl Value {
     }
 
     /// The number that a value of numeric type is.
+    #[inline]
     pub(super) fn number(&self) -> &Number {
         match self {
             Value::Number(number) => number,
@@ -71,6 +72,7 @@ impl Value {
     }
 
     /// The components of a tuple or a binding.
+    #[inline]
     pub(super) fn parts(&self) -> &[Value] {
         match self {
             Value::Tuple(parts) => parts,
@@ -78,10 +80,12 @@ impl Value {
         }
     }
 
+    #[inline]
     pub(super) fn first(&self) -> &Value {
         &self.parts()[0]
     }
 
+    #[inline]
     pub(super) fn second(&self) -> &Value {
         &self.parts()[1]
     }

@@ -3,6 +3,7 @@
 //! Threads work out successors, and this module alone numbers the states, taking the threads'
 //! results in order. So every run finds the same shortest traces, on any number of cores.
 
+mod memory;
 mod pack;
 mod visit;
 

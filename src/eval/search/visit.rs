@@ -1,15 +1,17 @@
 //! One thread's share of the search: checks packed states and finds their successors.
 //!
-//! An operation or a property depends on few of a state's fields, so its result is remembered by
-//! the bytes of just those, and most states are never unpacked. What is returned for a state does
-//! not depend on which thread saw it, or on what that thread remembered.
+//! What is returned for a state does not depend on which thread saw it, or on what that thread
+//! remembered.
 
-use std::{rc::Rc, time::Instant};
+use std::time::Instant;
 
 use itertools::Itertools;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
-use super::pack::{Strings, pack, split, unpack};
+use super::{
+    memory::{Catalogues, Memory},
+    pack::{Strings, pack, split, unpack},
+};
 use crate::{
     eval::{
         Action, CutOff, Flow, Move, State, Step, Stepper,
@@ -21,10 +23,6 @@ use crate::{
     zcore::{Pred, Shape},
 };
 
-/// The bytes that one operation or predicate may fill with remembered results.
-const MEMORY: usize = 1 << 20;
-/// What an entry takes besides its key and its result.
-const OVERHEAD: usize = 128;
 /// How many values of an infinite set are tried as the parameters of a step.
 const SAMPLES: f64 = 64.0;
 
@@ -56,53 +54,6 @@ pub struct Tally {
     pub transitions: u64,
 }
 
-/// Results by the contents of some fields.
-struct Memory<T> {
-    reads: Vec<usize>,
-    results: FxHashMap<Box<[u8]>, T>,
-    size: usize,
-    /// Lookups that succeeded since it was last emptied. A memory that never helps is given up.
-    hits: usize,
-    is_useful: bool,
-}
-
-impl<T: Clone> Memory<T> {
-    fn new(reads: Vec<usize>, is_useful: bool) -> Self {
-        Memory {
-            reads,
-            results: FxHashMap::default(),
-            size: 0,
-            hits: 0,
-            is_useful,
-        }
-    }
-
-    /// Leaves the state's key in `key`.
-    fn recall(&mut self, fields: &[&[u8]], key: &mut Vec<u8>) -> Option<T> {
-        if !self.is_useful {
-            return None;
-        }
-        key.clear();
-        self.reads
-            .iter()
-            .for_each(|&field| key.extend(fields[field].iter().copied()));
-        let result = self.results.get(&key[..])?;
-        self.hits += 1;
-        Some(result.clone())
-    }
-
-    fn store(&mut self, key: &[u8], result: T, size: usize) {
-        if self.size > MEMORY {
-            self.is_useful = self.hits * 8 > self.results.len();
-            (self.results, self.size, self.hits) = (FxHashMap::default(), 0, 0);
-        }
-        if self.is_useful {
-            self.size += key.len() + size + OVERHEAD;
-            self.results.insert(key.into(), result);
-        }
-    }
-}
-
 /// An operation's steps from some state.
 #[derive(Default)]
 struct Effects {
@@ -121,7 +72,8 @@ struct Condition<'m> {
 
 pub struct Visitor<'m> {
     core: Core<'m>,
-    operations: Vec<(Vec<usize>, Memory<Rc<Effects>>)>,
+    /// The fields that each operation may write, as [`Stepper::fields_written`] gives them.
+    operations: Vec<(Vec<(usize, bool)>, Memory<Effects>)>,
     scope: Option<Condition<'m>>,
     /// The properties not yet seen to fail, by index: invariants, and the two sides of each `unless`.
     invariants: Vec<(usize, Condition<'m>)>,
@@ -131,9 +83,7 @@ pub struct Visitor<'m> {
 pub struct Core<'m> {
     pub stepper: Stepper<'m>,
     shapes: Vec<&'m Shape>,
-    /// The packed fields that the stepper now holds.
-    loaded: Vec<Vec<u8>>,
-    key: Vec<u8>,
+    fields: Catalogues<'m>,
     reported: FxHashSet<Event>,
     remarks_reported: usize,
     events: Vec<Event>,
@@ -167,20 +117,6 @@ impl<'m> Core<'m> {
         }
     }
 
-    fn load(&mut self, fields: &[&[u8]]) {
-        for (index, (&field, loaded)) in fields.iter().zip(&mut self.loaded).enumerate() {
-            if field != loaded {
-                field.clone_into(loaded);
-                let value = unpack(
-                    field,
-                    self.shapes[index],
-                    &self.stepper.machine.globals.given_sizes,
-                );
-                self.stepper.set_field(index, value);
-            }
-        }
-    }
-
     fn report(&mut self, event: Event) {
         self.is_halted |= matches!(&event, Event::Doubt(_, stop) if stop.is_fatal());
         if self.reported.insert(event.clone()) {
@@ -200,19 +136,17 @@ impl<'m> Core<'m> {
     }
 
     /// Whether the condition holds, if that can be decided.
-    fn check(
-        &mut self,
-        condition: &mut Condition,
-        fields: &[&[u8]],
-        property: Option<usize>,
-    ) -> Option<bool> {
+    fn check(&mut self, condition: &mut Condition, property: Option<usize>) -> Option<bool> {
         let holds = condition
             .memory
-            .recall(fields, &mut self.key)
+            .recall(&self.fields)
+            .copied()
             .unwrap_or_else(|| {
-                self.load(fields);
+                self.stepper.enter_watched(self.fields.values());
                 let holds = self.stepper.evaluator.truth(condition.pred);
-                condition.memory.store(&self.key, holds, 0);
+                condition
+                    .memory
+                    .store(&self.fields, self.stepper.fields_read(), holds, 0);
                 holds
             });
         holds
@@ -220,16 +154,11 @@ impl<'m> Core<'m> {
             .ok()
     }
 
-    fn effects(
-        &mut self,
-        operation: OperationIndex,
-        writes: &[usize],
-        fields: &[&[u8]],
-    ) -> Effects {
-        self.load(fields);
+    fn effects(&mut self, operation: OperationIndex, writes: &[(usize, bool)]) -> Effects {
+        self.stepper.enter_watched(self.fields.values());
         let (action, machine) = (Action::Operation(operation), self.stepper.machine);
         let (mut steps, mut cut_offs) = (Vec::new(), Vec::new());
-        let (shapes, constants) = (&self.shapes, fields.len() - machine.state.len());
+        let (shapes, constants) = (&self.shapes, self.shapes.len() - machine.state.len());
         let flow = self.stepper.moves(action, &[], &mut |found| {
             match found {
                 Move::CutOff(name) if cut_offs.contains(&name) => {}
@@ -241,7 +170,7 @@ impl<'m> Core<'m> {
                     ..
                 }) => {
                     let mut written = Vec::new();
-                    for &field in writes {
+                    for &(field, _) in writes {
                         pack(
                             &state.variables[field - constants],
                             shapes[field],
@@ -301,20 +230,12 @@ impl<'m> Visitor<'m> {
             .into_iter()
             .map(|(_, shape)| shape)
             .collect_vec();
-        // No state is visited twice, so a key made of every field would never be met again.
-        let operations = (0..machine.operations.len()).map(|operation| {
-            let (reads, writes) = stepper.footprint(operation);
-            let is_useful = reads.len() < shapes.len();
-            (writes, Memory::new(reads, is_useful))
-        });
-        let operations = operations.collect();
-        let mut condition = |pred: &'m Pred| {
-            let reads = stepper.fields_read([pred]);
-            let is_useful = reads.len() < shapes.len();
-            Condition {
-                pred,
-                memory: Memory::new(reads, is_useful),
-            }
+        let operations = (0..machine.operations.len())
+            .map(|operation| (stepper.fields_written(operation), Memory::default()))
+            .collect();
+        let condition = |pred: &'m Pred| Condition {
+            pred,
+            memory: Memory::default(),
         };
         let (mut invariants, mut unless) = (Vec::new(), Vec::new());
         for (index, property) in machine.properties.iter().enumerate() {
@@ -327,9 +248,9 @@ impl<'m> Visitor<'m> {
         let scope = machine.scope.as_ref().map(condition);
         let core = Core {
             stepper,
-            loaded: vec![Vec::new(); shapes.len()],
+            fields: Catalogues::new(shapes.clone(), &machine.globals.given_sizes),
             shapes,
-            key: Vec::new(),
+
             reported: FxHashSet::default(),
             remarks_reported: 0,
             events: Vec::new(),
@@ -358,7 +279,8 @@ impl<'m> Visitor<'m> {
             fields.clear();
             fields.extend(split(state));
             let first = harvest.successors.len();
-            self.check_invariants(&fields);
+            self.core.fields.enter(&fields);
+            self.check_invariants();
             let transitions = self.expand(state, &fields, &mut scratch, &mut harvest.successors);
             self.check_steps(&fields, &harvest.successors, first);
             self.core.take_notes();
@@ -373,9 +295,9 @@ impl<'m> Visitor<'m> {
         harvest
     }
 
-    fn check_invariants(&mut self, fields: &[&[u8]]) {
+    fn check_invariants(&mut self) {
         self.invariants.retain_mut(|(index, invariant)| {
-            let fails = self.core.check(invariant, fields, Some(*index)) == Some(false);
+            let fails = self.core.check(invariant, Some(*index)) == Some(false);
             self.core
                 .events
                 .extend(fails.then_some(Event::Violation(*index, None)));
@@ -387,18 +309,18 @@ impl<'m> Visitor<'m> {
         let core = &mut self.core;
         self.unless.retain_mut(|(index, [p, q])| {
             let index = *index;
-            if core.check(p, fields, Some(index)) != Some(true)
-                || core.check(q, fields, Some(index)) != Some(false)
+            core.fields.enter(fields);
+            if core.check(p, Some(index)) != Some(true) || core.check(q, Some(index)) != Some(false)
             {
                 return true;
             }
             let escape = (first..successors.len())
                 .map(|next| successors.get(next))
                 .find(|next| {
-                    let fields = split(next).collect_vec();
+                    core.fields.enter(&split(next).collect_vec());
                     [&mut *p, &mut *q]
                         .into_iter()
-                        .all(|side| core.check(side, &fields, Some(index)) == Some(false))
+                        .all(|side| core.check(side, Some(index)) == Some(false))
                 });
             core.events
                 .extend(escape.map(|next| Event::Violation(index, Some(next.to_vec()))));
@@ -416,7 +338,7 @@ impl<'m> Visitor<'m> {
     ) -> u64 {
         let core = &mut self.core;
         if let Some(scope) = &mut self.scope {
-            match core.check(scope, fields, None) {
+            match core.check(scope, None) {
                 Some(true) => {}
                 Some(false) => {
                     core.report(Event::CutOff(CutOff::Scope));
@@ -425,33 +347,52 @@ impl<'m> Visitor<'m> {
                 None => return 0,
             }
         }
+        let starts = fields
+            .iter()
+            .scan(0, |end, field| {
+                Some(std::mem::replace(end, *end + field.len()))
+            })
+            .collect_vec();
         let (mut transitions, mut is_live) = (0, false);
         for (operation, (writes, memory)) in self.operations.iter_mut().enumerate() {
             if core.is_halted {
                 return transitions;
             }
-            let effects = memory.recall(fields, &mut core.key).unwrap_or_else(|| {
-                let effects = Rc::new(core.effects(operation, writes, fields));
-                memory.store(&core.key, effects.clone(), effects.writes.len());
-                effects
-            });
-            transitions += effects.transitions;
-            is_live |= effects.is_enabled;
-            let mut written = split(&effects.writes);
-            for _ in 0..effects.successors {
-                next.clear();
-                let mut writes = writes.iter().copied().peekable();
-                for (index, &old) in fields.iter().enumerate() {
-                    let field = writes
-                        .next_if_eq(&index)
-                        .and_then(|_| written.next())
-                        .unwrap_or(old);
-                    next.extend(field.iter().copied());
+            let mut apply = |effects: &Effects| {
+                transitions += effects.transitions;
+                is_live |= effects.is_enabled;
+                let mut written = split(&effects.writes);
+                for _ in 0..effects.successors {
+                    // Runs of fields that stay as they are are copied whole.
+                    let mut copied = 0;
+                    next.clear();
+                    for (&(field, _), new) in writes.iter().zip(&mut written) {
+                        next.extend_from_slice(&state[copied..starts[field]]);
+                        next.extend_from_slice(new);
+                        copied = starts[field] + fields[field].len();
+                    }
+                    next.extend_from_slice(&state[copied..]);
+                    if next != state {
+                        successors.push(next);
+                    }
                 }
-                if next != state {
-                    successors.push(next);
-                }
+            };
+            if let Some(effects) = memory.recall(&core.fields) {
+                apply(effects);
+                continue;
             }
+            let effects = core.effects(operation, writes);
+            apply(&effects);
+            // A branch that keeps a field which another writes passes its old value on.
+            let kept = writes
+                .iter()
+                .filter(|(_, is_kept)| *is_kept && effects.successors > 0)
+                .map(|&(field, _)| field);
+            let (reads, size) = (
+                core.stepper.fields_read().into_iter().chain(kept).collect(),
+                effects.writes.len(),
+            );
+            memory.store(&core.fields, reads, effects, size);
         }
         if !is_live {
             core.report(Event::Deadlock);

@@ -1,8 +1,8 @@
 //! Membership, and what a relation relates a value to, without listing more than is needed.
 
-use std::collections::BTreeSet;
-
+use indexmap::IndexSet;
 use itertools::Itertools;
+use rustc_hash::FxBuildHasher;
 
 use super::Form;
 use crate::{
@@ -431,12 +431,17 @@ impl Evaluator {
         start: &Value,
         direction: Direction,
     ) -> Attempt<Vec<Value>> {
-        let (mut reached, mut frontier) = (BTreeSet::new(), vec![start.clone()]);
-        while !frontier.is_empty() {
-            let next = self.image(relation, &frontier, direction)?;
-            frontier = self.all_concrete(next)?;
-            frontier.retain(|value| reached.insert(value.clone()));
+        let (mut reached, mut subject) = (
+            IndexSet::<Value, FxBuildHasher>::default(),
+            Some(start.clone()),
+        );
+        let mut followed = 0;
+        while let Some(from) = subject {
+            let next = self.related(relation, &from, direction, ALL)?;
+            self.spend(1 + next.len())?;
+            reached.extend(self.all_concrete(next)?);
             self.has_room_for(reached.len())?;
+            (subject, followed) = (reached.get_index(followed).cloned(), followed + 1);
         }
         Ok(reached.into_iter().collect())
     }

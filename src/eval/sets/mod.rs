@@ -89,6 +89,7 @@ impl Value {
         }
     }
 
+    #[inline]
     pub fn is_concrete(&self) -> bool {
         match self {
             Value::Symbolic(_) => false,

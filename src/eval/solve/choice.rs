@@ -215,10 +215,10 @@ impl<'p> Search<'p, '_> {
                     }
                 }
             } else if best.cost > FEW {
-                let origin = || Expr::carrier(&variable.ty, variable.span);
                 let carrier = unknown
                     .carrier
-                    .get_or_init(|| evaluator.carrier(&variable.ty, &origin()));
+                    .get_or_init(|| evaluator.term(&Expr::carrier(&variable.ty, variable.span)));
+                let carrier = &evaluator.evaluate(carrier)?;
                 if variable.ty.element().is_some()
                     && let Some(candidates) =
                         optional(Envelope::of(evaluator, slot, carrier, rest))?.flatten()

@@ -11,7 +11,7 @@ use crate::{
         code::{Code, Formula, Logic, Term},
         evaluator::{Evaluator, Slot},
         number::Number,
-        sets::{Form, integers},
+        sets::{Form, integers, symbolic},
         stop::{Attempt, optional},
         value::Value,
     },
@@ -244,14 +244,13 @@ impl Envelope {
                 let largest = evaluator.extreme(Op::Max, value)?;
                 self.read_relation(evaluator, slot, term, LessEqual, &largest)?;
             }
-            (Code::Apply, Equal | Member) if operand_is_it(0) && is_ready(1) => {
-                let key = evaluator.evaluate(&term.parts[1])?;
-                let results = if relation == Member {
+            (Code::Apply | Code::Field(_), Equal | Member) => {
+                let values = if relation == Member {
                     value.clone()
                 } else {
                     Value::set([evaluator.concrete(value)?])
                 };
-                self.fix(evaluator.concrete(&key)?, results);
+                self.read_result(evaluator, slot, term, values)?;
             }
             (Code::Op(Op::DomSubtract), Equal) if operand_is_it(1) && is_ready(0) => {
                 let (free, pairs) = (evaluator.evaluate(&term.parts[0])?, evaluator.list(value)?);
@@ -303,6 +302,39 @@ impl Envelope {
                 if relation == Equal {
                     self.require(slot, term, &evaluator.list(value)?);
                 }
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// Takes in that `term`, if it is a result of the unknown or a component of one, is among `values`.
+    fn read_result(
+        &mut self,
+        evaluator: &mut Evaluator,
+        slot: Slot,
+        term: &Term,
+        values: Value,
+    ) -> Attempt<()> {
+        match (&term.code, &term.parts[..]) {
+            (Code::Apply, [function, key])
+                if is_slot(function, slot) && evaluator.knows(&key.needs) =>
+            {
+                let key = evaluator.evaluate(key)?;
+                self.fix(evaluator.concrete(&key)?, values);
+            }
+            (Code::Field(index), [whole]) => {
+                let types = (0..).map_while(|index| whole.expr.ty().field(index));
+                let mut sets = types
+                    .map(|ty| evaluator.carrier(ty, &term.expr))
+                    .collect_vec();
+                sets[*index] = values;
+                self.read_result(
+                    evaluator,
+                    slot,
+                    whole,
+                    symbolic(Form::Op(Op::Product, sets), &term.expr),
+                )?;
             }
             _ => {}
         }
@@ -429,12 +461,49 @@ fn is_segment(term: &Term, slot: Slot) -> bool {
 
 /// What the sets have in common, if one of them is small enough to list.
 fn common(evaluator: &mut Evaluator, sets: &[Value]) -> Attempt<Option<Rc<[Value]>>> {
-    for set in sets {
+    let sets = sets
+        .iter()
+        .cloned()
+        .chain(common_product(sets))
+        .collect_vec();
+    for set in &sets {
         if evaluator.estimate(set)? <= WIDEST {
-            return optional(evaluator.list_operation(Op::Intersection, sets));
+            return optional(evaluator.list_operation(Op::Intersection, &sets));
         }
     }
     Ok(None)
+}
+
+/// The intersection of those of the sets that are products, which may be far smaller than each.
+fn common_product(sets: &[Value]) -> Option<Value> {
+    let products = sets.iter().filter_map(|set| match (set, set.form()) {
+        (Value::Symbolic(set), Some(Form::Op(Op::Product, factors))) => {
+            Some((&set.origin, factors))
+        }
+        _ => None,
+    });
+    let products = products.collect_vec();
+    let [(origin, first), _, ..] = products[..] else {
+        return None;
+    };
+    let factor = |index: usize| {
+        let factors = products
+            .iter()
+            .map(|(_, factors)| factors[index].clone())
+            .collect_vec();
+        let nested = common_product(&factors);
+        symbolic(
+            Form::Op(
+                Op::Intersection,
+                factors.into_iter().chain(nested).collect(),
+            ),
+            origin,
+        )
+    };
+    Some(symbolic(
+        Form::Op(Op::Product, (0..first.len()).map(factor).collect()),
+        origin,
+    ))
 }
 
 type Visit<'a> = &'a mut dyn FnMut(&mut Evaluator, Value) -> Attempt<Flow>;

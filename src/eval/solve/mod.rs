@@ -51,7 +51,7 @@ pub(super) struct Problem {
 struct Unknown {
     variable: Variable,
     slot: Slot,
-    carrier: OnceCell<Value>,
+    carrier: OnceCell<Rc<Term>>,
     /// For a tuple or a binding: its components, and the equation that assembles them.
     components: OnceCell<Box<Problem>>,
 }
