@@ -72,8 +72,8 @@ enum Command {
     Refine(refine::Args),
     /// Print a completion script for a shell
     Completions(manual::CompletionArgs),
-    /// Print the manual page, in roff
-    Man,
+    /// Print a manual page, in roff
+    Man(manual::PageArgs),
 }
 
 /// Runs `z2sal` with the given arguments, the first of which is the program's name.
@@ -142,6 +142,6 @@ fn dispatch(command: Command, console: &mut Console) -> Outcome {
         Command::Check(args) => check::run(args, console),
         Command::Refine(args) => refine::run(args, console),
         Command::Completions(args) => manual::completions(args, console),
-        Command::Man => manual::page(console),
+        Command::Man(args) => manual::page(args, console),
     }
 }

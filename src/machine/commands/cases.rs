@@ -1,6 +1,6 @@
 //! Bringing the equations of a predicate to the top: lifting quantifiers, and taking cases.
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{
@@ -29,23 +29,29 @@ pub struct Case {
 
 /// Whether the predicate has an equation, in some case, that gives one of the variables.
 pub fn offers(pred: &Pred, is_wanted: &dyn Fn(&Name) -> bool) -> bool {
-    pred.free().iter().any(is_wanted)
-        && match pred.kind() {
-            PredKind::Relate(Relation::Equal, a, b) => {
-                !isolate(a, b, is_wanted).is_empty() || !isolate(b, a, is_wanted).is_empty()
+    // Breadth first, since in a long composition the equation is near the top.
+    let mut parts = IndexSet::from([pred]);
+    let mut next = 0;
+    while let Some(&part) = parts.get_index(next) {
+        next += 1;
+        match part.kind() {
+            _ if !part.free().iter().any(is_wanted) => {}
+            PredKind::Relate(Relation::Equal, a, b)
+                if [(a, b), (b, a)]
+                    .iter()
+                    .any(|(pattern, value)| !isolate(pattern, value, is_wanted).is_empty()) =>
+            {
+                return true;
             }
-            PredKind::And(parts) | PredKind::Or(parts) => {
-                parts.iter().any(|part| offers(part, is_wanted))
-            }
-            PredKind::Implies(_, then) => offers(then, is_wanted),
+            PredKind::And(inner) | PredKind::Or(inner) => parts.extend(inner),
+            PredKind::Implies(_, body) | PredKind::Let(_, body) => drop(parts.insert(body)),
             PredKind::Quantify(Quantifier::Exists | Quantifier::ExistsOne, binder, body) => {
-                [&binder.constraint, body]
-                    .into_iter()
-                    .any(|part| offers(part, is_wanted))
+                parts.extend([&binder.constraint, body])
             }
-            PredKind::Let(_, body) => offers(body, is_wanted),
-            _ => false,
+            _ => {}
         }
+    }
+    false
 }
 
 impl Case {

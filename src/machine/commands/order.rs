@@ -113,6 +113,10 @@ impl<'c> Order<'c> {
         for (index, conjunct) in self.case.conjuncts.iter().enumerate() {
             let is_open = |name: &Name| self.open.contains(name);
             if self.guards[index].is_some()
+                || !matches!(
+                    conjunct.kind(),
+                    PredKind::Relate(Relation::Equal | Relation::Partition, ..)
+                )
                 || !conjunct.free().iter().any(is_open)
                 || self.invariant.contains(conjunct) != from_invariant
             {

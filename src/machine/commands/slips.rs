@@ -91,7 +91,7 @@ pub fn in_operation(analysis: &Analysis, operation: &Part, commands: &Commands) 
         let hint = format!(
             "add `{} = {}` if it should not change, or use `--frame keep`",
             first.name,
-            first.name.word()
+            first.name.trim_end_matches('\'')
         );
         warnings.push(
             Diagnostic::warning("unconstrained-variable", operation.span, message).hint(hint),

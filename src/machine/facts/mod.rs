@@ -84,6 +84,14 @@ impl<'a> Facts<'a> {
     /// Takes the term to lie in the extent, and draws the conclusions from what was assumed before.
     pub fn confine(&mut self, term: &Expr, extent: &Extent) {
         self.refine(term, extent);
-        self.reconsider();
+        let is_near = |pred: &&Pred| term.as_var().is_none_or(|name| pred.mentions(name));
+        let (near, before): (Vec<Pred>, _) = (
+            self.said.iter().filter(is_near).cloned().collect(),
+            self.changes,
+        );
+        self.narrow(&near);
+        if self.changes != before {
+            self.reconsider();
+        }
     }
 }

@@ -21,7 +21,7 @@ impl Facts<'_> {
         self.narrow(&self.said.clone());
     }
 
-    fn narrow(&mut self, conjuncts: &[Pred]) {
+    pub(super) fn narrow(&mut self, conjuncts: &[Pred]) {
         // Rounds multiply with nesting, and a cycle like `x < y \land y < x` never settles.
         let rounds = [8, 3, 2].get(self.depth as usize).copied().unwrap_or(1);
         for round in 0..rounds {

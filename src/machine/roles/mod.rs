@@ -346,9 +346,8 @@ fn choose(
 fn state_named(schemas: &Schemas, name: &str) -> Result<Part> {
     let (name, schema) = schema(schemas, "--state", name)?;
     if !is_plain(schema) {
-        let message = format!(
-            "`{name}` cannot be the state: a state has variables, none of them with `'`, `?` or `!`"
-        );
+        let message =
+            format!("`{name}` cannot be the state: a state has variables, none of them primed");
         return Err(Diagnostic::error("not-a-state", schema.span, message));
     }
     Ok(Part::new(name, schema))

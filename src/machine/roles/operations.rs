@@ -131,7 +131,7 @@ pub fn near_misses(
                 state.name,
                 missing(schema, state)
             );
-            let hint = "conjoin it with \\Xi of the rest of the state; until then it takes no part in any check";
+            let hint = "it takes no part in any check: conjoin it with \\Xi of the rest of the state, or name it with `--op` under `--frame keep`";
             return Some(Diagnostic::warning("partial-operation", schema.span, message).hint(hint));
         }
         let is_about_state = is_plain(schema)

@@ -35,13 +35,20 @@ pub fn is_frame(name: &str) -> bool {
     name.starts_with(['Δ', 'Ξ'])
 }
 
-/// Whether the schema has variables, none of them decorated.
+/// Whether the schema has variables, none of them primed.
 pub fn is_plain(schema: &Schema) -> bool {
     !schema.signature.is_empty()
         && schema
             .signature
             .iter()
-            .all(|variable| variable.name.word() == &*variable.name)
+            .all(|variable| variable.name.unprimed().is_none())
+}
+
+pub fn has_parameters(schema: &Schema) -> bool {
+    schema
+        .signature
+        .iter()
+        .any(|variable| variable.name.is_input() || variable.name.is_output())
 }
 
 /// The schema that a use puts under `\Delta` or `\Xi`.

@@ -5,8 +5,8 @@ use itertools::Itertools;
 use super::{
     Part, RESERVED,
     outline::{
-        Schemas, declares_all, declares_any, framed, is_frame, is_part, is_plain, relates, used_by,
-        words,
+        Schemas, declares_all, declares_any, framed, has_parameters, is_frame, is_part, is_plain,
+        relates, used_by, words,
     },
 };
 use crate::{
@@ -76,8 +76,11 @@ pub fn state_of(schemas: &Schemas, init: &Name) -> Option<Part> {
             *name != init && is_plain(state) && declares_all(schema, &state.signature, stroke)
         })
         .map(|(name, state)| (name, state, is_framed(schemas, name)))
-        .filter(|(name, _, is_framed)| {
-            *is_framed || (likeness(name) != Likeness::Word && !RESERVED.contains(&&***name))
+        .filter(|(name, state, is_framed)| {
+            *is_framed
+                || (!has_parameters(state)
+                    && likeness(name) != Likeness::Word
+                    && !RESERVED.contains(&&***name))
         })
         .collect();
     // Of those with the same variables, the state is the one that operations change; failing
