@@ -18,7 +18,7 @@ pub fn run(args: Args, console: &mut Console) -> Outcome {
         .map(|path| console.sources.read(path));
     let files = files.collect::<Result<Vec<_>>>()?;
     let (document, mut diagnostics) = syntax::parse(&mut console.sources, &files);
-    let (_, type_faults) = types::check(&document);
+    let (checked, type_faults) = types::check(&document);
     diagnostics.extend(type_faults);
     let flags = document
         .flag_lines
@@ -26,6 +26,8 @@ pub fn run(args: Args, console: &mut Console) -> Outcome {
         .map(|&line| Flags::from_comment(console.sources.slice(line), line));
     diagnostics.extend(flags.filter_map(Result::err));
     diagnostics.sort_by_key(|diagnostic| diagnostic.span);
+    // Freeing the two trees node by node would add a third to the time.
+    std::mem::forget((document, checked));
     console.accept(diagnostics)?;
     Ok(Status::Success)
 }

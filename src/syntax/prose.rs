@@ -51,8 +51,11 @@ pub enum Item {
     Extension(&'static str),
     /// Z that is not read, where its author might expect it to be, and why.
     Unread(&'static str),
-    /// A name that seems to be defined in LaTeX's display mathematics.
-    Displayed(Range<usize>),
+    /// Display mathematics that seems to define the names in `head`.
+    Displayed {
+        body: Range<usize>,
+        head: Range<usize>,
+    },
     /// Verbatim text or a proof that never ends.
     Unclosed,
 }
@@ -243,22 +246,35 @@ impl Prose {
         Some(text[self.argument(text)?].split(',').map(str::trim))
     }
 
-    fn displayed_definition(&self, text: &str) -> Option<Item> {
+    fn displayed_definition(&mut self, text: &str) -> Option<Item> {
         let is_gap = |byte: u8| byte.is_ascii_whitespace() || byte == b'~' || byte == b'&';
         let start = tex::run_end(text, self.at, is_gap);
-        let mut end = start;
-        loop {
-            end = tex::run_end(text, end, |byte| byte.is_ascii_alphanumeric());
-            if !text[end..].starts_with(r"\_") {
-                break;
-            }
-            end += 2;
+        let head = tex::option(text, start).or_else(|| {
+            let end = tex::name_end(text, start);
+            let sign = &text[tex::run_end(text, end, is_gap)..];
+            let defines = [r"\defs", r"\sdef", r"\ddef", "::=", "=="]
+                .iter()
+                .any(|known| sign.starts_with(known));
+            (defines && end > start).then_some(start..end)
+        })?;
+        let mut commands = text[head.end..]
+            .match_indices('\\')
+            .map(|(offset, _)| head.end + offset);
+        let end = commands.find(|&at| {
+            [r"\]", r"\[", r"\end", r"\begin"]
+                .iter()
+                .any(|stop| text[at..].starts_with(stop))
+        })?;
+        let mut body = self.at..end;
+        if text[end..].starts_with(r"\]") {
+            self.at = end + 2;
+        } else if text[end..].starts_with(r"\end") {
+            self.at = tex::environment_name(text, end + 4)?.end + 1;
+        } else {
+            // What is nested in it cannot be read, and a part must not pass for the whole.
+            body.end = body.start;
         }
-        let sign = &text[tex::run_end(text, end, is_gap)..];
-        let defines = [r"\defs", r"\sdef", r"\ddef", "::=", "=="]
-            .iter()
-            .any(|known| sign.starts_with(known));
-        (defines && end > start).then_some(Item::Displayed(start..end))
+        Some(Item::Displayed { body, head })
     }
 
     /// Z/EVES and CZT name a theorem in braces, and put no words or `$` in it.

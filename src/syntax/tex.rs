@@ -20,6 +20,17 @@ pub fn run_end(text: &str, at: usize, test: impl Fn(u8) -> bool) -> usize {
         .count()
 }
 
+/// The end of the letters, digits and `\_` from `at`.
+pub fn name_end(text: &str, mut at: usize) -> usize {
+    loop {
+        at = run_end(text, at, |byte| byte.is_ascii_alphanumeric());
+        if !text[at..].starts_with(r"\_") {
+            return at;
+        }
+        at += 2;
+    }
+}
+
 pub fn skip_space(text: &str, at: usize) -> usize {
     run_end(text, at, |byte| byte.is_ascii_whitespace())
 }

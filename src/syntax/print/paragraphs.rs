@@ -142,7 +142,7 @@ impl Printer {
             return self.formals(formals);
         }
         let mut formals = formals.iter();
-        self.each(&parts, " ", |printer, &part| {
+        self.each(&parts, "~", |printer, &part| {
             match is_place(part).then(|| formals.next()).flatten() {
                 Some(formal) => printer.name(formal.word),
                 None => printer.symbol(part),

@@ -342,7 +342,11 @@ impl Printer {
         let mut operands = operands.iter();
         for (index, &part) in parts.iter().enumerate() {
             if index > 0 && &*name != "- _" {
-                self.put(" ");
+                self.gap_beside(if is_place(part) {
+                    parts[index - 1]
+                } else {
+                    part
+                });
             }
             match is_place(part).then(|| operands.next()).flatten() {
                 None => self.symbol(part),
@@ -368,8 +372,9 @@ impl Printer {
     fn chain(&mut self, first: &Term, links: &[(Name, Term)]) {
         self.term(first, levels::PRE);
         for (relation, right) in links {
-            self.put(" ");
-            match relation.word.split(' ').nth(1) {
+            let symbol = relation.word.split(' ').nth(1);
+            self.gap_beside(symbol.unwrap_or(""));
+            match symbol {
                 Some(symbol) => self.symbol(symbol),
                 None => {
                     self.put(r"\inrel{");
@@ -377,7 +382,7 @@ impl Printer {
                     self.put("}");
                 }
             }
-            self.put(" ");
+            self.gap_beside(symbol.unwrap_or(""));
             self.term(right, levels::PRE);
         }
     }

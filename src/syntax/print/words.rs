@@ -68,6 +68,13 @@ impl Printer {
         }
     }
 
+    /// The space next to an operator's word. LaTeX would run letters into the operand's.
+    pub(super) fn gap_beside(&mut self, word: &str) {
+        let is_letters = word.starts_with(|c: char| c.is_ascii_alphabetic())
+            && spellings::of_word(word).is_none();
+        self.either(if is_letters { "~" } else { " " }, " ");
+    }
+
     /// A word of an operator.
     pub(super) fn symbol(&mut self, word: &str) {
         let stem = word.trim_end_matches(is_stroke);

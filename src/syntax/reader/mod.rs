@@ -1,6 +1,7 @@
 //! Reads files in order, one paragraph at a time, keeping the notation that each point has.
 
 mod directives;
+mod displays;
 mod includes;
 
 use std::ops::Range;
@@ -17,6 +18,7 @@ use super::{
 use crate::source::{Diagnostic, FileId, Severity, Sources, Span};
 
 const MAX_WARNINGS: usize = 200;
+const MAX_DISPLAYS: usize = 200;
 
 pub struct Reader<'a> {
     sources: &'a mut Sources,
@@ -28,8 +30,7 @@ pub struct Reader<'a> {
     files: includes::Files,
     /// The `%%unchecked` line that applies to the next environment.
     unchecked: Option<Span>,
-    /// Names defined in display mathematics, which is not read.
-    displayed: Vec<Span>,
+    displays: Vec<displays::Display>,
 }
 
 fn span_in(file: FileId, range: Range<usize>) -> Span {
@@ -53,7 +54,7 @@ pub fn read(sources: &mut Sources, files: &[FileId]) -> (Document, Vec<Diagnosti
         laid_out: Vec::new(),
         files: includes::Files::default(),
         unchecked: None,
-        displayed: Vec::new(),
+        displays: Vec::new(),
     };
     for &file in files {
         reader.read_once(file);
@@ -63,7 +64,8 @@ pub fn read(sources: &mut Sources, files: &[FileId]) -> (Document, Vec<Diagnosti
 
 impl Reader<'_> {
     fn finish(mut self) -> (Document, Vec<Diagnostic>) {
-        self.warn_of_absences();
+        self.read_needed_displays();
+        self.warn_if_empty();
         self.document.flag_lines = self.lexed.flag_lines;
         if let Some((notation, span)) = self.lexed.extension {
             // The rest would only give errors that follow from this one.
@@ -99,19 +101,7 @@ impl Reader<'_> {
         (self.document, diagnostics)
     }
 
-    fn warn_of_absences(&mut self) {
-        for &name in self.displayed.iter().take(MAX_WARNINGS) {
-            // A display that only repeats a definition, to explain it, loses nothing.
-            if !self
-                .document
-                .lexicon
-                .has_seen(&self.sources.slice(name).replace('\\', ""))
-            {
-                self.warnings.push(
-                    unread(name, "it is in a LaTeX display").hint("put it in a `zed` environment"),
-                );
-            }
-        }
+    fn warn_if_empty(&mut self) {
         if self.document.paragraphs.is_empty() && !self.document.files.is_empty() {
             let warning = Diagnostic::warning("no-z", Span::NONE, "the document contains no Z");
             self.warnings.push(warning.hint(
@@ -155,7 +145,18 @@ impl Reader<'_> {
                     let opening = span_in(file, start..tex::line_end(text, start).min(prose.at));
                     self.warnings.push(unread(opening, why));
                 }
-                Item::Displayed(name) => self.displayed.push(span_in(file, name)),
+                Item::Displayed { body, head } if self.displays.len() < MAX_DISPLAYS => {
+                    let [body, head] = [body, head].map(|range| span_in(file, range));
+                    self.displays.push(displays::Display {
+                        extent: span,
+                        body,
+                        head,
+                        place: self.document.paragraphs.len(),
+                    });
+                }
+                Item::Displayed { .. } => {
+                    self.warnings.push(unread(span, "it is in a LaTeX display"))
+                }
                 Item::Unclosed => {
                     self.errors.push(Diagnostic::error(
                         "syntax",
