@@ -9,11 +9,10 @@ use super::{
     generics::instance_name,
 };
 use crate::{
-    syntax::{Word, ast},
+    syntax::ast,
     types::tree::{self, Mention, Paragraph, ParagraphId},
     zcore::{
-        Conjecture, Expr, FreeBranch, FreeType, Given, GivenId, Name, Pred, Schema, SchemaUse,
-        Type, Variable,
+        Conjecture, Expr, FreeBranch, FreeType, Given, Name, Pred, Schema, SchemaUse, Variable,
     },
 };
 
@@ -28,11 +27,15 @@ impl Expander<'_> {
         self.declare_types();
         self.declare_constants();
         let mut drafts = Drafts::default();
-        let mut formal_sets = FxHashMap::default();
+        let mut generic_machine = self.generic_machine();
+        self.memory.is_generic_machine = !generic_machine.is_empty();
         for (id, paragraph) in self.paragraphs.iter().enumerate() {
             self.apart(Vec::new(), [], |this| {
-                this.paragraph(id, paragraph, &mut drafts, &mut formal_sets)
+                this.paragraph(id, paragraph, &mut drafts)
             });
+            if let Some(actuals) = generic_machine.remove(&id) {
+                self.draft((id, actuals), &mut drafts);
+            }
             if self.has_failed() {
                 return;
             }
@@ -103,13 +106,7 @@ impl Expander<'_> {
         }
     }
 
-    fn paragraph(
-        &mut self,
-        id: ParagraphId,
-        paragraph: &Paragraph,
-        drafts: &mut Drafts,
-        formal_sets: &mut FxHashMap<Word, GivenId>,
-    ) {
+    fn paragraph(&mut self, id: ParagraphId, paragraph: &Paragraph, drafts: &mut Drafts) {
         match paragraph {
             Paragraph::Constants { formals, text } if formals.is_empty() => {
                 let constant = |(word, component): (&_, &tree::Component)| {
@@ -151,19 +148,10 @@ impl Expander<'_> {
                 claim,
             } => {
                 // A generic conjecture is about sets of which nothing is known, as given sets are.
-                for formal in formals {
-                    let given = *formal_sets.entry(formal.word).or_insert_with(|| {
-                        let name = self.claim(&formal.word);
-                        self.spec.givens.push(Given {
-                            name,
-                            span: formal.span,
-                        });
-                        GivenId(self.spec.givens.len() - 1)
-                    });
-                    self.scope
-                        .formals
-                        .push(Expr::carrier(&Type::Given(given), formal.span));
-                }
+                self.scope.formals = formals
+                    .iter()
+                    .map(|formal| self.parameter_set(*formal))
+                    .collect();
                 let span = name.map_or(claim.span, |name| name.span);
                 let (name, claim) = (
                     name.map(|name| Name::new(name.word.as_str())),

@@ -14,7 +14,7 @@ use crate::{
         Context, Ty, TyKind,
         tree::{Component, Mention, Paragraph, ParagraphId},
     },
-    zcore::{ConstantId, Expr, FreeTypeId, Name, Pred, Spec, Type, Variable},
+    zcore::{ConstantId, Expr, FreeTypeId, GivenId, Name, Pred, Spec, Type, Variable},
 };
 
 /// How deep the expanded trees may nest. Later stages recurse over them.
@@ -47,6 +47,10 @@ pub(super) struct Memory {
     pub properties: FxHashMap<Use, Shared<Pred>>,
     pub abbreviations: FxHashMap<Use, Shared<Expr>>,
     pub instances: IndexMap<(ParagraphId, Actuals), Instance, FxBuildHasher>,
+    /// The given set that stands for generic parameters of each name.
+    pub parameters: FxHashMap<Word, GivenId>,
+    /// Every generic schema has an instance at those sets.
+    pub is_generic_machine: bool,
     /// The axioms of each paragraph that is not generic.
     pub axioms: FxHashMap<ParagraphId, Vec<Pred>>,
     /// For each of the [`Spec`]'s schemas, the paragraph that it comes from.

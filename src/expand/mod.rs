@@ -9,6 +9,7 @@ mod catalogue;
 mod expander;
 mod expr;
 mod generics;
+mod parameters;
 pub mod plain;
 mod pred;
 mod schema;

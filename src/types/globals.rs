@@ -290,6 +290,14 @@ impl Context {
         errors
     }
 
+    /// Adds a given set after the document has been checked. Lone terms can name it.
+    pub fn add_given(&mut self, name: Name) -> GivenId {
+        let id = GivenId(self.givens.len());
+        self.givens.push(name);
+        self.announce_type(self.globals.end() - 1, name, TyKind::Given(id));
+        id
+    }
+
     fn announce_type(&mut self, id: ParagraphId, name: Name, kind: TyKind) {
         let kind = GlobalKind::Type(self.types.intern(kind));
         self.globals

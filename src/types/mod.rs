@@ -13,6 +13,7 @@ mod phrase;
 mod pred;
 mod schema;
 mod state;
+mod text;
 mod theorems;
 mod theta;
 mod toolkit;

@@ -352,6 +352,9 @@ impl Table {
         self.set(Op::Identity, &[X]);
         self.op(Op::Dom, &[rel(X, Y)], power(X));
         self.op(Op::Ran, &[rel(X, Y)], power(Y));
+        // The commands keep their backslash in a document that has a variable `dom` or `ran`.
+        self.function("\\dom", Meaning::Op(Op::Dom), &[rel(X, Y)], power(X));
+        self.function("\\ran", Meaning::Op(Op::Ran), &[rel(X, Y)], power(Y));
         self.op(Op::Compose, &[rel(X, Y), rel(Y, Z)], rel(X, Z));
         self.function(
             "_ ∘ _",

@@ -194,11 +194,13 @@ impl<'a> Definitions<'a> {
         Ok(std::mem::take(&mut self.pieces))
     }
 
-    /// The generic instances that nothing has mentioned. Their axioms still count.
+    /// The generic instances that nothing has mentioned. Their axioms still count, and a flag may
+    /// name their schemas.
     pub fn remainder(&mut self) -> Result<Vec<Piece>> {
         for index in 0..self.original.expansion.memory.instances.len() {
             self.add(Item::Instance(index))?;
         }
+        self.instances(0..self.spec.schemas.len())?;
         Ok(std::mem::take(&mut self.pieces))
     }
 
@@ -347,6 +349,15 @@ impl<'a> Definitions<'a> {
             {
                 return self.schema(self.positions[&id]);
             }
+            Paragraph::Schema { formals, .. }
+                if !formals.is_empty() && memory.is_generic_machine =>
+            {
+                return self
+                    .positions
+                    .get(&id)
+                    .copied()
+                    .map_or(Ok(()), |index| self.add(Item::Schema(index)));
+            }
             Paragraph::Constants { formals, text } if formals.is_empty() => {
                 let constants: Vec<_> = text
                     .signature
@@ -429,19 +440,26 @@ impl<'a> Definitions<'a> {
             .write(|notation| notation.axiomatic(constants, &axioms))
     }
 
-    fn schema(&mut self, index: usize) -> Result<()> {
-        let schema = &self.spec.schemas[index];
-        for used in schema
-            .uses
-            .iter()
-            .filter_map(|used| self.spec.schemas.get_index_of(&used.schema))
-        {
-            let Expansion { checked, memory } = self.original.expansion;
-            if matches!(&checked.paragraphs[memory.schema_paragraphs[used]], Paragraph::Schema { formals, .. } if !formals.is_empty())
-            {
-                self.add(Item::Schema(used))?;
+    /// Adds those of the schemas at these positions that are instances of generic ones.
+    fn instances(&mut self, positions: impl Iterator<Item = usize>) -> Result<()> {
+        let Expansion { checked, memory } = self.original.expansion;
+        for index in positions {
+            let definition = &checked.paragraphs[memory.schema_paragraphs[index]];
+            if matches!(definition, Paragraph::Schema { formals, .. } if !formals.is_empty()) {
+                self.add(Item::Schema(index))?;
             }
         }
+        Ok(())
+    }
+
+    fn schema(&mut self, index: usize) -> Result<()> {
+        let (schemas, schema) = (&self.spec.schemas, &self.spec.schemas[index]);
+        self.instances(
+            schema
+                .uses
+                .iter()
+                .filter_map(|used| schemas.get_index_of(&used.schema)),
+        )?;
         let schema_box = self.schema_box(index);
         self.write(schema_box, schema.span)?;
         self.offer(index);

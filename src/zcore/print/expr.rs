@@ -4,17 +4,18 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::Signed;
 
-use super::notation::{Global, Helper, Notation, apply, name, operation, reference, term};
+use super::{
+    notation::{Global, Helper, Notation, apply, name, operation, reference, term},
+    sets::generic,
+    text::{characteristic_tuple, declared_set},
+};
 use crate::{
     source::Span,
     syntax::{
         Word,
-        ast::{Declaration, Role, SchemaText, Term, TermKind},
+        ast::{Role, SchemaText, Term, TermKind},
     },
-    zcore::{
-        Arrow, Binder, BranchShape, Expr, ExprKind, FreeTypeId, Name, Op, Pred, Shape, Type,
-        Variable,
-    },
+    zcore::{Binder, Expr, ExprKind, FreeTypeId, Name, Op, Pred, Type, Variable},
 };
 
 /// Whether the text around an expression settles its type. An empty set needs actuals if not.
@@ -27,7 +28,7 @@ pub(super) enum Context {
 /// The most decimal places that a number is written with. Others become fractions.
 const PLACES: u32 = 40;
 
-fn number(value: &BigRational) -> Term {
+pub(super) fn number(value: &BigRational) -> Term {
     let digits = |text: String| term(TermKind::Number(Word::new(&text)));
     if value.is_negative() {
         return operation(Role::Function, Op::Negate.name(), [number(&-value)]);
@@ -54,10 +55,6 @@ fn number(value: &BigRational) -> Term {
 
 fn is_empty(expr: &Expr) -> bool {
     matches!(expr.kind(), ExprKind::Set(items) | ExprKind::Sequence(items) | ExprKind::Bag(items) if items.is_empty())
-}
-
-fn generic(op: Op, actuals: impl Into<Vec<Term>>) -> Term {
-    operation(Role::Generic, op.name(), actuals)
 }
 
 impl Notation<'_> {
@@ -255,117 +252,6 @@ impl Notation<'_> {
         }
     }
 
-    pub(super) fn carrier(&mut self, ty: &Type) -> Term {
-        if !self.has_room() {
-            return reference("…");
-        }
-        let spec = self.spec;
-        match ty {
-            Type::Number => self.tool(
-                if spec.uses_reals {
-                    Op::Reals
-                } else {
-                    Op::Integers
-                }
-                .name(),
-                Vec::new(),
-            ),
-            Type::Given(id) => reference(&self.global(&spec.givens[id.0].name, Global::Given(*id))),
-            Type::Free(id) => {
-                reference(&self.global(&spec.free_types[id.0].name, Global::Free(*id)))
-            }
-            Type::Set(element) => match &**element {
-                Type::Tuple(pair) if pair.len() == 2 => generic(
-                    Op::Arrow(Arrow::default()),
-                    [self.carrier(&pair[0]), self.carrier(&pair[1])],
-                ),
-                _ => generic(Op::Power, [self.carrier(element)]),
-            },
-            Type::Tuple(parts) => term(TermKind::Product(
-                parts.iter().map(|part| self.carrier(part)).collect(),
-            )),
-            Type::Binding(components) => {
-                match self.schema_name(ty, Some(&Pred::truth(true, Span::NONE))) {
-                    Some(word) => reference(&word),
-                    None if self.spivey => reference(&self.helper(Helper::Signature(ty.clone()))),
-                    None => self.signature(components, Self::carrier),
-                }
-            }
-        }
-    }
-
-    /// The schema that declares each component in the set that `set` writes for it.
-    pub(super) fn signature<T>(
-        &mut self,
-        components: &[(Name, T)],
-        set: fn(&mut Self, &T) -> Term,
-    ) -> Term {
-        let declare = |(component, of): &(Name, T)| {
-            Declaration::Variables(vec![name(component)], set(self, of))
-        };
-        let text = SchemaText {
-            declarations: components.iter().map(declare).collect(),
-            predicate: None,
-        };
-        self.horizontal(text)
-    }
-
-    fn shape(&mut self, shape: &Shape) -> Term {
-        let integer = |value: i64| number(&BigRational::from_integer(value.into()));
-        let range = |low, high| {
-            operation(
-                Role::Function,
-                Op::Range.name(),
-                [integer(low), integer(high)],
-            )
-        };
-        let function = |total| {
-            Op::Arrow(Arrow {
-                functional: true,
-                total,
-                ..Arrow::default()
-            })
-        };
-        match shape {
-            Shape::Range(low, high) => range(*low, *high),
-            Shape::Integers => reference(Op::Integers.name()),
-            Shape::Reals => reference(Op::Reals.name()),
-            Shape::Given(id) => self.carrier(&Type::Given(*id)),
-            Shape::Free(id, branches)
-                if branches
-                    .iter()
-                    .all(|branch| *branch == BranchShape::Constant) =>
-            {
-                self.carrier(&Type::Free(*id))
-            }
-            // Z has no short way to say how deep a free type's values go.
-            Shape::Free(id, _) => apply(reference("bounded"), self.carrier(&Type::Free(*id))),
-            Shape::Tuple(parts) => term(TermKind::Product(
-                parts.iter().map(|part| self.shape(part)).collect(),
-            )),
-            Shape::Binding(components) => self.signature(components, Self::shape),
-            Shape::Set(element) => generic(Op::Power, [self.shape(element)]),
-            Shape::Function { from, to, total } => {
-                generic(function(*total), [self.shape(from), self.shape(to)])
-            }
-            Shape::Sequence { item, max_length } => {
-                let short = generic(
-                    function(false),
-                    [range(1, (*max_length).into()), self.shape(item)],
-                );
-                operation(
-                    Role::Function,
-                    Op::Intersection.name(),
-                    [generic(Op::Sequences, [self.shape(item)]), short],
-                )
-            }
-            Shape::Bag { item, max_count } => generic(
-                function(false),
-                [self.shape(item), range(1, (*max_count).into())],
-            ),
-        }
-    }
-
     /// The strokes that make each component's name into the variable that is its value.
     pub(super) fn decoration(
         &mut self,
@@ -449,7 +335,7 @@ impl Notation<'_> {
     /// The text, and the result unless it is the characteristic tuple.
     fn with_result(&mut self, binder: &Binder, result: &Expr) -> (SchemaText, Option<Box<Term>>) {
         let (text, result) = self.binder(binder, |this| this.expr(result));
-        let needed = super::text::characteristic_tuple(&text).is_none_or(|tuple| tuple != result);
+        let needed = characteristic_tuple(&text).is_none_or(|tuple| tuple != result);
         (text, needed.then(|| Box::new(result)))
     }
 
@@ -483,26 +369,24 @@ impl Notation<'_> {
                 .constraint
                 .conjuncts()
                 .iter()
-                .all(|conjunct| super::text::declared_set(conjunct, payload) == Some(domain))
+                .all(|conjunct| declared_set(conjunct, payload) == Some(domain))
         {
             return self.branch(*id, *branch);
         }
         let (text, [argument, result]) =
             self.binder(binder, |this| [this.expr(argument), this.expr(result)]);
-        term(
-            if super::text::characteristic_tuple(&text) == Some(argument.clone()) {
-                TermKind::Lambda(text, Box::new(result))
-            } else {
-                TermKind::Comprehension(
-                    text,
-                    Some(Box::new(operation(
-                        Role::Function,
-                        "_ ↦ _",
-                        [argument, result],
-                    ))),
-                )
-            },
-        )
+        term(if characteristic_tuple(&text) == Some(argument.clone()) {
+            TermKind::Lambda(text, Box::new(result))
+        } else {
+            TermKind::Comprehension(
+                text,
+                Some(Box::new(operation(
+                    Role::Function,
+                    "_ ↦ _",
+                    [argument, result],
+                ))),
+            )
+        })
     }
 
     pub(super) fn let_in(

@@ -6,16 +6,14 @@
 mod expr;
 mod notation;
 mod pred;
+mod sets;
 mod spelling;
 mod text;
 
-pub use notation::{Global, Helper, Notation};
+pub use notation::{Global, Notation};
 
-use super::{Expr, Pred, Spec, Type};
-use crate::{
-    source::Span,
-    syntax::print::{self, Markup},
-};
+use super::{Expr, Pred, Spec};
+use crate::syntax::print::{self, Markup};
 
 /// One line of Unicode Z, for messages and reports.
 pub fn expr(spec: &Spec, expr: &Expr) -> String {
@@ -26,8 +24,4 @@ pub fn expr(spec: &Spec, expr: &Expr) -> String {
 pub fn pred(spec: &Spec, pred: &Pred) -> String {
     let term = Notation::iso(spec).write(|notation| notation.pred(pred));
     print::term(&term, Markup::Unicode)
-}
-
-pub fn ty(spec: &Spec, ty: &Type) -> String {
-    expr(spec, &Expr::carrier(ty, Span::NONE))
 }
