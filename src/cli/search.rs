@@ -1,9 +1,22 @@
 //! Checking a machine with the engine that the user chose, for `check` and `refine`.
 
-use std::{io::{self, IsTerminal, Write}, path::PathBuf, time::{Duration, Instant}};
+use std::{
+    io::{self, IsTerminal, Write},
+    path::PathBuf,
+    time::{Duration, Instant},
+};
 
-use super::{Console, Outcome, eval::seconds, report::{self, Entry, Kind, Summary}};
-use crate::{engines::{self, Settings}, eval::{self, Limits, Progress, Report, Trace, Verdict}, machine::{Claim, Machine}, source::{Diagnostic, Severity}};
+use super::{
+    Console, Outcome,
+    eval::seconds,
+    report::{self, Entry, Kind, Summary},
+};
+use crate::{
+    engines::{self, Settings},
+    eval::{self, Limits, Progress, Report, Trace, Verdict},
+    machine::{Claim, Machine},
+    source::{Diagnostic, Severity},
+};
 
 /// How often progress is shown.
 const PULSE: Duration = Duration::from_millis(500);
@@ -70,99 +83,103 @@ const EXTERNAL: [(Engine, engines::Engine, &str); 3] = [
 ];
 
 impl Search {
-/// When the time allowed runs out, if it starts now.
-pub fn deadline(&self) -> Option<Instant> {
- self.timeout.map(|timeout| Instant::now() + timeout)
-}
-
-pub fn print(&self, summary: &Summary, console: &mut Console) -> Outcome {
- console.print(if self.json { summary.json() } else { summary.text() })?;
- Ok(summary.status())
-}
-
-/// With the first trace of a violation or a goal.
-pub fn check(&self,
-    machine: &Machine,
-    goals: &[String],
-    deadline: Option<Instant>,
-    console: &mut Console,
-) -> Outcome<(Summary, Option<Trace>)> {
-    console.show_warnings();
-    let settings = || Settings {
-        bmc: self.bmc,
-        timeout: deadline.map(|end| end.saturating_duration_since(Instant::now())),
-        fail_fast: self.fail_fast,
-        nusmv: self.nusmv.clone(),
-        nuxmv: self.nuxmv.clone(),
-        sal_dir: self.sal_dir.clone(),
-    };
-    let (name, mut report) = match EXTERNAL
-        .iter()
-        .find(|(engine, ..)| Some(*engine) == self.engine)
-    {
-        Some(&(_, engine, name)) => (name, engines::check(machine, engine, &settings())?),
-        None => {
-            let limits = Limits {
-                max_states: self.max_states,
-                max_depth: self.bmc,
-                deadline,
-                fail_fast: self.fail_fast,
-            };
-            ("builtin", search(machine, &limits))
-        }
-    };
-    let second = match self.engine {
-        None => second_opinion(self, machine, &report, &settings(), console),
-        Some(_) => None,
-    };
-    let mut summary = Summary::new(name, machine, &report);
-    let mut traces = Vec::new();
-    for finding in &report.findings {
-        let later = second
-            .as_ref()
-            .filter(|_| matches!(finding.verdict, Verdict::Unknown(_)));
-        let later = later.and_then(|(name, second)| {
-            Some((
-                name,
-                second,
-                second
-                    .findings
-                    .iter()
-                    .find(|other| other.name == finding.name)?,
-            ))
-        });
-        let (source, finding) =
-            later.map_or((&report, finding), |(_, second, finding)| (second, finding));
-        let kind = if goals.contains(&finding.name) {
-            Kind::Goal
-        } else {
-            Kind::Property
-        };
-        let entry = Entry::new(
-            machine,
-            &finding.name,
-            kind,
-            &finding.verdict,
-            report.bound_reached || source.bound_reached,
-        );
-        summary.properties.push(Entry {
-            engine: later.map(|(name, ..)| name.to_string()),
-            ..entry
-        });
-        if let Verdict::Violated(Some(trace)) = &finding.verdict {
-            traces.push((finding.name == eval::DEADLOCK_FREE, trace.clone()));
-        }
+    /// When the time allowed runs out, if it starts now.
+    pub fn deadline(&self) -> Option<Instant> {
+        self.timeout.map(|timeout| Instant::now() + timeout)
     }
-    report
-        .warnings
-        .extend(second.into_iter().flat_map(|(_, second)| second.warnings));
-    warn(report.warnings, &mut summary, console);
-    let trace = traces
-        .into_iter()
-        .min_by_key(|(is_deadlock, _)| *is_deadlock);
-    Ok((summary, trace.map(|(_, trace)| trace)))
-}
 
+    pub fn print(&self, summary: &Summary, console: &mut Console) -> Outcome {
+        console.print(if self.json {
+            summary.json()
+        } else {
+            summary.text()
+        })?;
+        Ok(summary.status())
+    }
+
+    /// With the first trace of a violation or a goal.
+    pub fn check(
+        &self,
+        machine: &Machine,
+        goals: &[String],
+        deadline: Option<Instant>,
+        console: &mut Console,
+    ) -> Outcome<(Summary, Option<Trace>)> {
+        console.show_warnings();
+        let settings = || Settings {
+            bmc: self.bmc,
+            timeout: deadline.map(|end| end.saturating_duration_since(Instant::now())),
+            fail_fast: self.fail_fast,
+            nusmv: self.nusmv.clone(),
+            nuxmv: self.nuxmv.clone(),
+            sal_dir: self.sal_dir.clone(),
+        };
+        let (name, mut report) = match EXTERNAL
+            .iter()
+            .find(|(engine, ..)| Some(*engine) == self.engine)
+        {
+            Some(&(_, engine, name)) => (name, engines::check(machine, engine, &settings())?),
+            None => {
+                let limits = Limits {
+                    max_states: self.max_states,
+                    max_depth: self.bmc,
+                    deadline,
+                    fail_fast: self.fail_fast,
+                };
+                ("builtin", search(machine, &limits))
+            }
+        };
+        let second = match self.engine {
+            None => second_opinion(self, machine, &report, &settings(), console),
+            Some(_) => None,
+        };
+        let mut summary = Summary::new(name, machine, &report);
+        let mut traces = Vec::new();
+        for finding in &report.findings {
+            let later = second
+                .as_ref()
+                .filter(|_| matches!(finding.verdict, Verdict::Unknown(_)));
+            let later = later.and_then(|(name, second)| {
+                Some((
+                    name,
+                    second,
+                    second
+                        .findings
+                        .iter()
+                        .find(|other| other.name == finding.name)?,
+                ))
+            });
+            let (source, finding) =
+                later.map_or((&report, finding), |(_, second, finding)| (second, finding));
+            let kind = if goals.contains(&finding.name) {
+                Kind::Goal
+            } else {
+                Kind::Property
+            };
+            let entry = Entry::new(
+                machine,
+                &finding.name,
+                kind,
+                &finding.verdict,
+                report.bound_reached || source.bound_reached,
+            );
+            summary.properties.push(Entry {
+                engine: later.map(|(name, ..)| name.to_string()),
+                ..entry
+            });
+            if let Verdict::Violated(Some(trace)) = &finding.verdict {
+                traces.push((finding.name == eval::DEADLOCK_FREE, trace.clone()));
+            }
+        }
+        report
+            .warnings
+            .extend(second.into_iter().flat_map(|(_, second)| second.warnings));
+        warn(report.warnings, &mut summary, console);
+        let trace = traces
+            .into_iter()
+            .min_by_key(|(is_deadlock, _)| *is_deadlock);
+        Ok((summary, trace.map(|(_, trace)| trace)))
+    }
 }
 
 /// Passes warnings on, and lists the undefined terms among them.
@@ -223,7 +240,8 @@ fn second_opinion(
     rest.properties.retain(|property| {
         is_open(&property.name) && (is_endless || matches!(property.claim, Claim::Temporal(_)))
     });
-    let has_work = !rest.properties.is_empty() || (is_endless && !has_failed && is_open(eval::DEADLOCK_FREE));
+    let has_work =
+        !rest.properties.is_empty() || (is_endless && !has_failed && is_open(eval::DEADLOCK_FREE));
     if !has_work
         || first.vacuity.is_some()
         || (args.fail_fast && has_failed)
@@ -238,7 +256,10 @@ fn second_opinion(
     match engines::check(&rest, engine, settings) {
         Ok(mut report) => {
             // Where the checker cannot decide deadlock either, the first reason stands.
-report.findings.retain(|finding| finding.name != eval::DEADLOCK_FREE || (is_endless && !matches!(finding.verdict, Verdict::Unknown(_))));
+            report.findings.retain(|finding| {
+                finding.name != eval::DEADLOCK_FREE
+                    || (is_endless && !matches!(finding.verdict, Verdict::Unknown(_)))
+            });
             Some((name, report))
         }
         Err(refusal) => {
@@ -250,4 +271,3 @@ report.findings.retain(|finding| finding.name != eval::DEADLOCK_FREE || (is_endl
         }
     }
 }
-

@@ -6,10 +6,10 @@ use super::{
     variables::Variables,
 };
 use crate::{
-    machine::{Assignment, Branch, Machine, Operation, Slot},
+    machine::{Assignment, Branch, Machine, Operation, Slot, plan},
     model::{Bound, Command, Role, Term, TermKind, VariableId},
     source::Result,
-    zcore::{Name, Shape},
+    zcore::{Expr, Name, Pred, PredKind, Relation, Shape},
 };
 
 pub struct Steps<'a> {
@@ -187,17 +187,29 @@ impl Steps<'_> {
             may_be_cut_off: false,
         };
         let targets = self.targets(operation, branch, draft.is_init);
-        for target in &targets {
-            if branch
+        let is_assigned = |target: &Target| {
+            branch
                 .assignments
                 .iter()
-                .all(|assignment| assignment.target.name != target.name)
-            {
-                at(
-                    target.slot.variable.span,
-                    self.choose(&mut draft, target, reading),
-                )?;
-            }
+                .any(|assignment| assignment.target.name == target.name)
+        };
+        let mut open: Vec<&Target> = targets
+            .iter()
+            .filter(|target| !is_assigned(target))
+            .collect();
+        while !open.is_empty() {
+            // A variable of the model is chosen by the checker. Only a quantifier is worth avoiding.
+            let (index, value) = if reading == Reading::Step {
+                (0, None)
+            } else {
+                next_to_settle(&open, &branch.entry)
+            };
+            let target = open.remove(index);
+            let settled = match value.filter(|_| self.place(target, reading).is_none()) {
+                Some(value) => self.determine(&mut draft, target, &value),
+                None => self.choose(&mut draft, target, reading),
+            };
+            at(target.slot.variable.span, settled)?;
         }
         draft
             .guards
@@ -252,6 +264,20 @@ impl Steps<'_> {
         Ok(())
     }
 
+    /// Gives a parameter the one value that the guard allows it.
+    fn determine(&self, draft: &mut Draft, target: &Target, value: &Expr) -> Result<()> {
+        let value = self.cx.expr(value, &draft.scope)?;
+        let packed = self.cx.pack(&value.value, &target.slot.shape)?;
+        draft.guards.extend([value.defined, packed.fits]);
+        let stored = if matches!(value.value, Value::Number(_)) {
+            value.value
+        } else {
+            Value::load(packed.term, &target.slot.shape)
+        };
+        draft.scope = draft.scope.with(&target.name, stored);
+        Ok(())
+    }
+
     fn assign(
         &self,
         draft: &mut Draft,
@@ -303,4 +329,32 @@ impl Steps<'_> {
             term.is_closed() || matches!(term.kind(), TermKind::Variable(_) | TermKind::Next(_));
         if is_atomic { term } else { place }
     }
+}
+
+/// Which of the `open` targets to settle first, with its value if an equation gives it. Promotion
+/// by conjunction leaves the local state as such parameters.
+fn next_to_settle(open: &[&Target], guards: &[Pred]) -> (usize, Option<Expr>) {
+    let position = |name: &Name| open.iter().position(|target| target.name == *name);
+    let is_open = |name: &Name| position(name).is_some();
+    let equations = guards.iter().flat_map(|guard| match guard.kind() {
+        PredKind::Relate(Relation::Equal, a, b) => vec![(a, b), (b, a)],
+        _ => Vec::new(),
+    });
+    let mut waiting = Vec::new();
+    for (pattern, value) in equations {
+        for (variable, solution) in plan::isolate(pattern, value, &is_open) {
+            match position(&variable.name) {
+                Some(index) if !solution.free().iter().any(is_open) => {
+                    return (index, Some(solution));
+                }
+                index => waiting.extend(index),
+            }
+        }
+    }
+    (
+        (0..open.len())
+            .find(|index| !waiting.contains(index))
+            .unwrap_or(0),
+        None,
+    )
 }

@@ -6,9 +6,11 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use internment::Intern;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
-use super::{Binding, Bound, Sort, SortKind, Term, TermKind, elimination::eliminate};
+use super::{
+    Binding, Bound, Sort, SortKind, Term, TermKind, elimination::eliminate, pointwise::take_apart,
+};
 
 impl Bound {
     pub fn fresh(name: &str, sort: Sort) -> Bound {
@@ -41,36 +43,6 @@ impl Bound {
 }
 
 impl Term {
-    /// Replaces the outermost subterms for which `replacement` has an answer. Nothing is folded.
-    pub fn replace(self, replacement: &mut impl FnMut(Term) -> Option<Term>) -> Term {
-        fn walk(
-            term: Term,
-            replacement: &mut impl FnMut(Term) -> Option<Term>,
-            done: &mut FxHashMap<Term, Term>,
-        ) -> Term {
-            if let Some(result) = done.get(&term).copied().or_else(|| replacement(term)) {
-                return result;
-            }
-            let result = Term::new(
-                term.kind()
-                    .map_children(|child| walk(child, replacement, done)),
-                term.sort(),
-            );
-            done.insert(term, result);
-            result
-        }
-        walk(self, replacement, &mut FxHashMap::default())
-    }
-
-    /// The term with `value` for the variable. Nothing is folded.
-    pub fn with(self, variable: Bound, value: Term) -> Term {
-        self.replace(&mut |term| match term.kind() {
-            _ if !term.free().contains(&variable) => Some(term),
-            TermKind::Bound(_) => Some(value),
-            _ => None,
-        })
-    }
-
     /// This term and every distinct term inside it.
     pub fn subterms(self) -> Vec<Term> {
         let (mut seen, mut found, mut pending) = (FxHashSet::default(), Vec::new(), vec![self]);
@@ -114,7 +86,7 @@ impl Term {
         let (inside, outside) = body.scoped(variable);
         let without = match binding {
             _ if inside.is_true() => Some(inside),
-            Binding::Exists => eliminate(variable, inside),
+            Binding::Exists => eliminate(variable, inside).or_else(|| take_apart(variable, inside)),
             _ => eliminate(variable, inside.negated()).map(Term::negated),
         };
         outside.and(without.unwrap_or_else(|| Term::bind(binding, variable, inside, Sort::bool())))

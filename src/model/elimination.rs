@@ -9,7 +9,7 @@ use itertools::Itertools;
 use super::{Arithmetic, Bound, SortKind, Term, TermKind};
 
 /// A variable with no more values than this is cheap to unroll, and reads better left alone.
-const WIDEST_KEPT: f64 = 32.0;
+pub(super) const WIDEST_KEPT: f64 = 32.0;
 /// The most cases that the body's disjunctions are split into.
 const MOST_CASES: usize = 32;
 

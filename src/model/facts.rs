@@ -5,27 +5,54 @@
 
 use super::{Binding, Bound, Term, TermKind};
 
+/// Subterms looked at in one condition. A graph can be exponential as a tree, so the walk must end.
+const EFFORT: u32 = 5_000;
+
 impl Term {
     /// A condition that agrees with this one wherever all the `facts` hold.
     pub fn given(self, facts: &[Term]) -> Term {
+        self.simplified(facts, &mut { EFFORT })
+    }
+
+    fn simplified(self, facts: &[Term], effort: &mut u32) -> Term {
+        let Some(left) = effort.checked_sub(1) else {
+            return self;
+        };
+        *effort = left;
+        // Each part matters only where those before it have not decided the whole.
+        let mut in_turn = |parts: &[Term], undecided: fn(Term) -> Term| {
+            let mut facts = facts.to_vec();
+            let simplify = |part: &Term| {
+                let part = part.simplified(&facts, effort);
+                facts = extended(&facts, undecided(part).conjuncts());
+                part
+            };
+            parts.iter().map(simplify).collect::<Vec<_>>()
+        };
         match self.kind() {
             _ if facts.contains(&self) => Term::bool(true),
-            TermKind::And(parts) => Term::all(parts.iter().map(|part| part.given(facts))),
+            _ if facts.contains(&self.negated()) => Term::bool(false),
+            TermKind::Not(inner) => inner.simplified(facts, effort).negated(),
+            TermKind::And(parts) => Term::all(in_turn(parts, |part| part)),
+            TermKind::Or(parts) => Term::any(in_turn(parts, Term::negated)),
             TermKind::Implies(antecedent, consequent) => {
-                antecedent.implies(consequent.given(&extended(facts, antecedent.conjuncts())))
+                let parts = in_turn(&[*antecedent, *consequent], |part| part);
+                parts[0].implies(parts[1])
             }
-            TermKind::Bind(Binding::ForAll, variable, _) => {
+            TermKind::Bind(binding @ (Binding::ForAll | Binding::Exists), variable, body) => {
                 let any = Bound::fresh(&variable.name, variable.sort);
-                let instances: Vec<Term> = facts
+                let instances = facts
                     .iter()
                     .filter_map(|fact| fact.instance(any))
                     .flat_map(Term::conjuncts)
                     .collect();
-                match self.instance(any) {
-                    Some(body) if !instances.is_empty() => {
-                        Term::for_all(&[any], body.given(&extended(facts, instances)))
-                    }
-                    _ => self,
+                let body = body
+                    .with(*variable, any.term())
+                    .simplified(&extended(facts, instances), effort);
+                if *binding == Binding::ForAll {
+                    Term::for_all(&[any], body)
+                } else {
+                    Term::exists(&[any], body)
                 }
             }
             _ => self,

@@ -173,8 +173,14 @@ impl Writer<'_, '_> {
         let (comment, guard) = match model.idle {
             Idle::Never => return commands,
             Idle::When(stuck) => {
-                let alive = self.observed.get(&stuck.negated()).map(|name| format!("NOT {name}"));
-                ("A dead end repeats forever", alive.unwrap_or_else(|| self.guard(stuck)))
+                let alive = self
+                    .observed
+                    .get(&stuck.negated())
+                    .map(|name| format!("NOT {name}"));
+                (
+                    "A dead end repeats forever",
+                    alive.unwrap_or_else(|| self.guard(stuck)),
+                )
             }
             Idle::Always => ("Any state may repeat", "TRUE".to_owned()),
         };

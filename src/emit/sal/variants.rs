@@ -20,7 +20,7 @@ impl Context {
         let x = self.spare("x");
         let record = text(format!("[# defined: BOOLEAN, value: {element} #]"));
         let unused = self.is_filler(&format!("{x}.value"), value, 1);
- let canonical = hang(format!("{x}.defined OR"), unused.at(Level::Not));
+        let canonical = hang(format!("{x}.defined OR"), unused.at(Level::Not));
         self.declare_together([
             subtype(name, &x, record, canonical),
             hang(
@@ -70,11 +70,16 @@ impl Context {
     fn is_filler(&mut self, value: &str, sort: Sort, depth: usize) -> Phrase {
         match (sort.kind(), sort.entry()) {
             (SortKind::Bool, _) => Phrase::new(Level::Not, text(format!("NOT {value}"))),
-            (SortKind::Optional(_), _) => self.is_filler(&format!("{value}.defined"), Sort::bool(), depth),
+            (SortKind::Optional(_), _) => {
+                self.is_filler(&format!("{value}.defined"), Sort::bool(), depth)
+            }
             (_, Some((key, entry))) => {
                 let (name, key) = (self.spare(&format!("k{depth}")), self.sort(key));
                 let each = self.is_filler(&format!("{value}({name})"), entry, depth + 1);
-                Phrase::new(Level::Open, hang(format!("FORALL ({name}: {key}):"), each.doc))
+                Phrase::new(
+                    Level::Open,
+                    hang(format!("FORALL ({name}: {key}):"), each.doc),
+                )
             }
             (SortKind::Data { variants, .. }, _) => {
                 let mut parts = vec![Phrase::atom(format!("{}?({value})", self.symbol(sort, 0)))];
@@ -84,10 +89,14 @@ impl Context {
                 }
                 Phrase::connect(Level::And, "AND", parts)
             }
-            _ if sort.fields().is_empty() => Phrase::new(Level::Compare, text(format!("{value} = {}", self.filler(sort)))),
+            _ if sort.fields().is_empty() => Phrase::new(
+                Level::Compare,
+                text(format!("{value} = {}", self.filler(sort))),
+            ),
             _ => {
                 let fields = field_names(sort).into_iter().zip(sort.fields());
-                let parts = fields.map(|(name, field)| self.is_filler(&format!("{value}.{name}"), field, depth));
+                let parts = fields
+                    .map(|(name, field)| self.is_filler(&format!("{value}.{name}"), field, depth));
                 Phrase::connect(Level::And, "AND", parts)
             }
         }
