@@ -1,7 +1,8 @@
 //! Measures how far z2sal gets with a folder of specifications.
 //!
-//! Each document is type-checked, translated to both targets and given to the three engines. One
-//! line for each says where it stopped, and the totals follow. Build the binary first:
+//! Each document is type-checked, and each machine in it is translated to both targets and given to
+//! the three engines. A line for each says where it stopped, and the totals follow.
+//! Build the binary first:
 //!
 //! ```sh
 //! cargo build --release && cargo run --release --example survey -- FOLDER
@@ -27,6 +28,7 @@ use common::{
 };
 use indexmap::IndexMap;
 use itertools::Itertools;
+use serde_json::Value;
 
 const EXTENSIONS: [&str; 6] = ["tex", "zed", "z", "zed8", "utf8", "utf16"];
 
@@ -39,9 +41,12 @@ struct Options {
     /// The size of every given set
     #[arg(long, default_value_t = 2)]
     size: u32,
-    /// Seconds for each run of a program
-    #[arg(long, default_value_t = 20)]
+    /// Seconds for an engine to check a machine. After that it only has to load the model
+    #[arg(long, default_value_t = 10)]
     timeout: u64,
+    /// Seconds to translate a machine, and for a checker to load it
+    #[arg(long, default_value_t = 60)]
+    load_timeout: u64,
     /// Only the documents whose names contain this
     #[arg(long, default_value = "")]
     only: String,
@@ -59,8 +64,7 @@ fn main() -> Result<ExitCode> {
     survey.engines.retain(|engine| !skipped(engine));
     for (name, files) in documents(&std::path::absolute(&options.folder)?)? {
         if name.contains(&options.only) {
-            let remark = survey.measure(&files, &options);
-            println!("{name}: {}", remark.unwrap_or_else(|stop| stop));
+            survey.document(&name, &files, &options);
         }
     }
     println!();
@@ -131,32 +135,50 @@ impl Survey {
         format!("{stage}: {gist}")
     }
 
-    fn measure(&mut self, files: &[String], options: &Options) -> Result<String, String> {
+    /// Prints a line for each machine of the document, or one that says why it has none.
+    fn document(&mut self, name: &str, files: &[String], options: &Options) {
         self.count("documents");
-        let size = ["--size".to_owned(), options.size.to_string()];
-        let mut job = Job::new([files, &size].concat());
-        (job.limit, job.sal_traces) = (Duration::from_secs(options.timeout), false);
-        let checked = job.z2sal(z2sal().arg("typecheck").args(files));
-        checked.map_err(|failure| self.stop("typecheck", failure))?;
-        self.count("type-check");
-
-        let smv = job.translate("model.smv");
-        if matches!(&smv, Err(Failure::Refused(why)) if why.contains("error: no machine")) {
-            return Err("type-checks, and has no machine".to_owned());
+        let job = Job::new(Vec::new());
+        if let Err(failure) = job.z2sal(z2sal().arg("typecheck").args(files)) {
+            return println!("{name}: {}", self.stop("typecheck", failure));
         }
-        self.count("type-check and have a machine");
-        let sal = job.translate("model.sal");
+        self.count("documents type-check");
+        let size = ["--size".to_owned(), options.size.to_string()];
+        let arguments = [files, &size].concat();
+        let machines = machines(&job, &arguments);
+        match machines.len() {
+            0 => println!("{name}: type-checks, and has no machine"),
+            1 => self.count("documents have one machine"),
+            _ => self.count("documents have several machines, and need a flag to choose"),
+        }
+        for flags in machines {
+            let job = Job::new([&arguments[..], &flags].concat());
+            let remark = self.machine(job, options).unwrap_or_else(|stop| stop);
+            println!(
+                "{}: {remark}",
+                [name.to_owned()].iter().chain(&flags).join(" ")
+            );
+        }
+    }
+
+    fn machine(&mut self, mut job: Job, options: &Options) -> Result<String, String> {
+        self.count("machines");
+        (job.limit, job.sal_traces) = (Duration::from_secs(options.load_timeout), false);
+        let smv = job.translate("model.smv");
         let smv = smv.map_err(|failure| self.stop("to SMV", failure))?;
+        let sal = job.translate("model.sal");
         let sal = sal.map_err(|failure| self.stop("to SAL", failure))?;
-        self.count("translate to both targets");
+        self.count("machines translate to both targets");
 
         let mut results = Vec::new();
         for engine in self.engines.clone() {
+            job.limit = Duration::from_secs(options.timeout);
             let answers = match engine {
                 Engine::Builtin => job.check(engine),
                 Engine::NuSmv => job.nusmv(&smv),
                 Engine::Sal => job.sal(&sal),
             };
+            job.limit = Duration::from_secs(options.load_timeout);
             let outcome = match answers {
                 Ok(answers) => Ok(Some(answers)),
                 Err(Failure::TimedOut) => load(&job, engine).map(|()| None),
@@ -165,7 +187,7 @@ impl Survey {
             let outcome = outcome.map_err(|failure| self.stop(engine.name(), failure))?;
             results.extend(outcome.map(|answers| (engine, answers)));
         }
-        self.count("load in the checkers");
+        self.count("machines load in the checkers");
         self.compare(&results)
     }
 
@@ -178,12 +200,32 @@ impl Survey {
             }
         }
         if results.len() > 1 {
-            self.count("are checked in time by two engines or more, which agree");
+            self.count("machines are checked in time by two engines or more, which agree");
         }
         let states = results.iter().find_map(|(_, answers)| answers.states);
         let states = states.map_or(String::new(), |count| format!(", {count} states"));
         let engines = results.iter().map(|(engine, _)| engine.name()).join(", ");
         Ok(format!("loads{states}; checked in time by: {engines}"))
+    }
+}
+
+/// The flags that select each machine: none if there is just one, else those that z2sal offers.
+fn machines(job: &Job, arguments: &[String]) -> Vec<Vec<String>> {
+    let mut explain = z2sal();
+    explain.args(["explain", "--message-format", "json"]);
+    let finished = job.run(explain.args(arguments));
+    let messages = finished.map(|finished| finished.stderr).unwrap_or_default();
+    let mut messages = messages.lines().flat_map(serde_json::from_str::<Value>);
+    let error = messages.find(|message| message["severity"] == "error");
+    let error = error.unwrap_or_default();
+    match error["code"].as_str() {
+        Some("no-machine") => Vec::new(),
+        Some("several-machines") => {
+            let hints = error["hints"].as_array().into_iter().flatten();
+            let quoted = hints.filter_map(|hint| hint.as_str()?.split('`').nth(1));
+            quoted.filter_map(shlex::split).collect()
+        }
+        _ => vec![Vec::new()],
     }
 }
 

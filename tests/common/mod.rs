@@ -6,6 +6,7 @@
 pub mod answers;
 pub mod engines;
 pub mod process;
+pub mod toolkit;
 pub mod tools;
 
 use std::{

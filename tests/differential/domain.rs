@@ -54,8 +54,17 @@ impl Domain {
         Domain { open, ..self }
     }
 
-    fn set(&self) -> Value {
+    pub fn set(&self) -> Value {
         set(self.values.iter().cloned())
+    }
+
+    pub fn subsets(&self) -> Domain {
+        let values = self.set().subsets().expect("a small domain");
+        Domain::new(
+            format!(r"\power ({})", self.text),
+            self.ty.clone().set(),
+            values,
+        )
     }
 
     fn nested(rng: &mut Rng, depth: usize, limit: usize) -> Option<Domain> {
@@ -156,7 +165,7 @@ impl Domain {
         }
     }
 
-    fn paired_with(&self, to: &Domain, rng: &mut Rng) -> Option<Domain> {
+    pub fn paired_with(&self, to: &Domain, rng: &mut Rng) -> Option<Domain> {
         let symbols = [
             "cross", "cross", "rel", "rel", "pfun", "pfun", "pfun", "ffun", "fun", "fun", "pinj",
             "inj", "psurj", "bij",

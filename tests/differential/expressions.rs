@@ -15,7 +15,7 @@ use crate::{
     },
     domain::{Domain, FLAGS},
     generate::{Generator, pick},
-    operators::{mentions, with_definitions},
+    prelude::{mentions, with_definitions},
     term::{Environment, Name, Term},
     trial::{Case, Question},
     types::Type,

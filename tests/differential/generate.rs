@@ -89,12 +89,12 @@ impl Generator<'_> {
         }
     }
 
-    /// The operator with this text, applied to these operands.
+    /// The operator with this text, applied to these operands and taken for a predicate.
     pub fn build(text: &str, parts: Vec<Term>) -> Term {
         let operator = OPERATORS.iter().find(|operator| operator.text == text);
         Term {
             ty: Type::Truth,
-            head: Head::Operator(operator.expect("a predicate in the table"), Type::Int),
+            head: Head::Operator(operator.expect("an operator in the table"), Type::Int),
             parts,
         }
     }
@@ -264,7 +264,7 @@ impl Generator<'_> {
         types.chain([Type::Int]).collect()
     }
 
-    fn familiar_type(&mut self) -> Type {
+    pub fn familiar_type(&mut self) -> Type {
         let types = self.familiar_types();
         let ty = pick(self.rng, &types);
         match self.rng.usize(..8) {

@@ -9,7 +9,7 @@ use crate::{
     domain::{Domain, FLAGS},
     generate::{Generator, pick},
     graph::{Graph, Node},
-    operators::{mentions, with_definitions},
+    prelude::{mentions, with_definitions},
     schemas::{BEFORE, Schema, shorter, with_one_smaller},
     steps::Universe,
     term::{Head, Name, Term},

@@ -1,16 +1,19 @@
 //! Differential testing: random expressions and machines, whose answers a brute-force reference
 //! works out, are put to the built-in engine, to NuSMV and to SAL. `docs/testing.md` has the method.
 //!
-//! `Z2SAL_SEED`, `Z2SAL_EXPRESSIONS` and `Z2SAL_MACHINES` make a different or a longer run.
+//! `Z2SAL_SEED`, `Z2SAL_EXPRESSIONS`, `Z2SAL_MACHINES` and `Z2SAL_CONSTRAINTS` make a different or
+//! a longer run, and `Z2SAL_SECONDS` limits each run of a program.
 
 #[path = "../common/mod.rs"]
 mod common;
+mod constraints;
 mod domain;
 mod expressions;
 mod generate;
 mod graph;
 mod machines;
 mod operators;
+mod prelude;
 mod schemas;
 mod steps;
 mod term;
@@ -21,6 +24,7 @@ mod value;
 use std::{env, io::Write, path::Path};
 
 use common::{engines::Engine, tools::Tool};
+use constraints::Constraints;
 use expressions::{Expressions, PER_MODEL};
 use fastrand::Rng;
 use machines::Machine;
@@ -43,6 +47,12 @@ macro_rules! routes {
                 let machines = setting("Z2SAL_MACHINES", 30).div_ceil($share);
                 run::<Machine>(concat!(stringify!($name), "-machines"), $route, machines);
             }
+
+            #[test]
+            fn constraints() {
+                let systems = setting("Z2SAL_CONSTRAINTS", 40).div_ceil($share);
+                run::<Constraints>(concat!(stringify!($name), "-constraints"), $route, systems);
+            }
         }
     )*};
 }
@@ -53,6 +63,12 @@ routes! {
     sal: Route::Direct(Engine::Sal), one in 10;
     expanded: Route::Expanded, one in 2;
     fuzz: Route::Fuzz, one in 2;
+}
+
+#[test]
+fn the_generator_has_every_operator_of_the_toolkit() {
+    let texts = operators::OPERATORS.iter().map(|operator| operator.text);
+    assert_eq!(common::toolkit::absent_from(texts), [""; 0]);
 }
 
 fn setting(variable: &str, default: usize) -> usize {

@@ -6,7 +6,6 @@
 use itertools::Itertools;
 
 use crate::{
-    common::paragraph,
     types::Type,
     value::{
         NoValue::Undefined,
@@ -67,6 +66,8 @@ pub static OPERATORS: &[Operator] = operators! { a b c x;
     r"$0 \notin $1", "X {X} p" => Truth(!b.has(a));
     r"$0 \subseteq $1", "{X} {X} p" => Truth(a.within(b));
     r"$0 \subset $1", "{X} {X} p" => Truth(a.within(b) && a != b);
+    r"$0 \supseteq $1", "{X} {X} p" => Truth(b.within(a));
+    r"$0 \supset $1", "{X} {X} p" => Truth(b.within(a) && a != b);
     r"$0 = \emptyset", "{X} p" => Truth(a.size() == 0);
     r"$0 \in \power $1", "{X} {X} p" => Truth(a.within(b));
     r"$0 \in \power_1 $1", "{X} {X} p" => Truth(a.within(b) && a.size() > 0);
@@ -83,6 +84,7 @@ pub static OPERATORS: &[Operator] = operators! { a b c x;
     r"$0 \cup $1", "{X} {X} {X}" => a.union(b);
     r"$0 \cap $1", "{X} {X} {X}" => a.such_that(|e| b.has(e));
     r"$0 \setminus $1", "{X} {X} {X}" => a.such_that(|e| !b.has(e));
+    r"$0 \symdiff $1", "{X} {X} {X}" => a.union(b).such_that(|e| a.has(e) != b.has(e));
     r"\bigcup $0", "{{X}} {X}" => big_union(a);
     r"\bigcap $0", "{{X}} {X}" => {
         let candidates = if a.size() == 0 { carrier(x)? } else { big_union(a) };
@@ -90,6 +92,8 @@ pub static OPERATORS: &[Operator] = operators! { a b c x;
     };
     r"$0 \cap \bigcap $1", "{X} {{X}} {X}" => a.such_that(|e| b.elements().all(|s| s.has(e)));
     r"\power $0", "{X} {{X}}" => a.subsets()?;
+    r"\finset $0", "{X} {{X}}" => a.subsets()?;
+    r"\power_1 $0", "{X} {{X}}" => a.subsets()?.such_that(|s| s.size() > 0);
     r"\finset_1 $0", "{X} {{X}}" => a.subsets()?.such_that(|s| s.size() > 0);
     r"$0 \cross $1", "{X} {Y} {(XY)}" => product(&[a.clone(), b.clone()]);
     r"$0 \cross $1 \cross $2", "{X} {Y} {Z} {(XYZ)}" => product(&[a.clone(), b.clone(), c.clone()]);
@@ -99,6 +103,8 @@ pub static OPERATORS: &[Operator] = operators! { a b c x;
     r"$0, $1, $2", "X Y Z (XYZ)" => tuple(vec![a.clone(), b.clone(), c.clone()]);
     r"first~$0", "(XY) X" => a.part(0).clone();
     r"second~$0", "(YX) X" => a.part(1).clone();
+    r"$0.2", "(YX) X" => a.part(1).clone();
+    r"$0.3", "(YZX) X" => a.part(2).clone();
 
     r"\{$0 \mapsto $1\}", "X Y /XY" => set([pair(a, b)]);
     r"\dom $0", "{(XY)} {X}" => a.dom();
@@ -123,6 +129,8 @@ pub static OPERATORS: &[Operator] = operators! { a b c x;
     r"$0 \star \limg $1 \rimg", "{(XX)} {X} {X}" => a.transitive_closure().image(b).union(b);
     r"iter~$1~$0", "{(XX)} i {(XX)}" => iterate(a, b.int(), x)?;
     r"$0 \bsup 2 \esup", "{(XX)} {(XX)}" => a.then(a);
+    r"$0 \bsup -1 \esup", "{(XX)} {(XX)}" => a.inverse();
+    r"\LET r == $2 @ $0 \inrel{r} $1", "X Y {(XY)} p" => Truth(c.has(&pair(a, b)));
     r"$0~$1", "/YX Y X" => a.apply(b)?;
     r"$0~$1", "{(YX)} Y X" => a.apply(b)?;
     r"$0~$1", "<X> i X" => a.apply(b)?;
@@ -143,6 +151,10 @@ pub static OPERATORS: &[Operator] = operators! { a b c x;
     r"$0 \notin $1 \psurj \num", "/Xi {X} p" => Truth(true);
     r"$0 \fun $1", "{X} {Y} {/XY}" => arrow(a, b, "ft")?;
     r"$0 \pinj $1", "{X} {Y} {/XY}" => arrow(a, b, "fi")?;
+    r"$0 \rel $1", "{X} {Y} {{(XY)}}" => arrow(a, b, "")?;
+    r"$0 \pfun $1", "{X} {Y} {/XY}" => arrow(a, b, "f")?;
+    r"$0 \inj $1", "{X} {Y} {/XY}" => arrow(a, b, "fit")?;
+    r"$0 \surj $1", "{X} {Y} {/XY}" => arrow(a, b, "fst")?;
 
     r"$0 < $1", "i i p" => Truth(a < b);
     r"$0 \leq $1", "i i p" => Truth(a <= b);
@@ -196,6 +208,10 @@ pub static OPERATORS: &[Operator] = operators! { a b c x;
     r"$0 \in \seq $1", "{(iX)} {X} p" => Truth(a.items().is_ok() && a.ran().within(b));
     r"$0 \in \seq_1 $1", "<X> {X} p" => Truth(!a.items()?.is_empty() && a.ran().within(b));
     r"$0 \in \iseq $1", "<X> {X} p" => Truth(a.items()?.len() == a.ran().size() && a.ran().within(b));
+    r"\iseq $0", "{X} {<X>}" => {
+        affordable(a.size(), 3)?;
+        set((0..=a.size()).flat_map(|length| a.elements().permutations(length)).map(sequence))
+    };
 
     r"\lbag $0 \rbag", "X [X]" => bag([(a, 1)]);
     r"\lbag $0, $1, $2 \rbag", "X X X [X]" => bag([(a, 1), (b, 1), (c, 1)]);
@@ -208,6 +224,21 @@ pub static OPERATORS: &[Operator] = operators! { a b c x;
     r"$0 \inbag $1", "X [X] p" => Truth(b.count(a)? > 0);
     r"$0 \subbageq $1", "[X] [X] p" => Truth(bag([a.counts()?, scaled(-1, b)?].concat()).size() == 0);
     r"$0 \in \bag $1", "{(Xi)} {X} p" => Truth(a.counts().is_ok() && a.dom().within(b));
+
+    // Operators as values, most of them infinite.
+    r"(\_ \cup \_) ($0, $1)", "{X} {X} {X}" => a.union(b);
+    r"(\_ + \_) \limg $0 \rimg", "{(ii)} {i}" => set(a.pairs().map(|(m, n)| Int(m.int() + n.int())));
+    r"$0 \cap (\_ \leq \_)", "{(ii)} {(ii)}" => a.such_that(|p| p.part(0) <= p.part(1));
+    r"$0 \comp first", "{(Z(XY))} {(ZX)}" => set(a.pairs().map(|(z, p)| pair(z, p.part(0))));
+    r"head \limg $0 \rimg", "{<X>} {X}" =>
+        set(a.elements().flat_map(|s| s.items().ok()?.first().copied()).cloned());
+    r"$0 \in \dom tail", "<X> p" => Truth(!a.items()?.is_empty());
+    r"$0 \dres succ", "{i} /ii" => set(naturals(a).elements().map(|n| pair(n, &Int(n.int() + 1))));
+    r"(succ \inv)~$0", "i i" => require(a.int() > 0).map(|()| Int(a.int() - 1))?;
+    r"((\id \nat) \oplus $0)~$1", "/ii i i" =>
+        overridden(&naturals(&set([b.clone()])).identity(), a).apply(b)?;
+    r"$0 \subseteq \nat_1 \cross $1", "{(iX)} {X} p" =>
+        Truth(a.pairs().all(|(n, item)| n.int() > 0 && b.has(item)));
 
     r"COLOUR \setminus $0", "{c} {c}" => carrier(&Type::Colour)?.such_that(|e| !a.has(e));
     r"ELEM \setminus $0", "{e} {e}" => carrier(&Type::Elem)?.such_that(|e| !a.has(e));
@@ -230,6 +261,10 @@ pub static OPERATORS: &[Operator] = operators! { a b c x;
     r"$0 \in Cell", "r p" => Truth(cells().has(a));
     r"\LET level == $0; tint == $1 @ Cell", "i c p" => Truth(cells().has(&pair(a, b)));
     r"Cell \setminus $0", "{r} {r}" => cells().such_that(|e| !a.has(e));
+    r"\lblot tint == $1, level == $0 \rblot", "i c r" => pair(a, b);
+    r"\exists Cell @ \theta Cell \in $0", "{r} p" => Truth(cells().elements().any(|e| a.has(e)));
+    r"\LET most == $0 @ \{ Cell | level \leq most \}", "i {r}" => cells().such_that(|e| e.part(0) <= a);
+    r"(\lambda Cell @ tint)~$0", "r c" => require(cells().has(a)).map(|()| a.part(1).clone())?;
 
     r"half~$0", "i i" => require(a.int() >= 0 && a.int() % 2 == 0).map(|()| Int(a.int() / 2))?;
     r"distance ($0, $1)", "i i i" => Int((a.int() - b.int()).abs());
@@ -306,95 +341,4 @@ fn squash(function: &Value) -> Outcome {
 fn scaled(factor: i64, bag: &Value) -> Outcome<Vec<(&Value, i64)>> {
     let counts = bag.counts()?.into_iter();
     Ok(counts.map(|(item, count)| (item, factor * count)).collect())
-}
-
-/// What generated terms may refer to, each paragraph with the names that it defines.
-const PARAGRAPHS: &[(&str, &str, &str)] = &[
-    ("ELEM", "zed", "[ELEM]"),
-    ("e1 e2", "axdef", r"e1, e2: ELEM \where e1 \neq e2"),
-    (
-        "COLOUR red green blue",
-        "zed",
-        "COLOUR ::= red | green | blue",
-    ),
-    (
-        "SLOT vacant holding painted",
-        "zed",
-        r"SLOT ::= vacant | holding \ldata 1 \upto 2 \rdata | painted \ldata \power \{red\} \rdata",
-    ),
-    (
-        "LIST nil cons",
-        "zed",
-        r"LIST ::= nil | cons \ldata ELEM \cross LIST \rdata",
-    ),
-    (
-        "AnyCell",
-        "zed",
-        r"AnyCell \defs [level: \num; tint: COLOUR]",
-    ),
-    (
-        "Cell",
-        "zed",
-        r"Cell \defs [level: 0 \upto 1; tint: \{red, green\} | level = 1 \implies tint \neq red]",
-    ),
-    (
-        "half",
-        "axdef",
-        r"half: \num \pfun \num \where half = \{ n: \nat | n \mod 2 = 0 @ n \mapsto n \div 2 \}",
-    ),
-    (
-        "distance",
-        "axdef",
-        r"distance: \num \cross \num \fun \nat \where
-  \forall m, n: \num | m \leq n @ distance (m, n) = n - m \\
-  \forall m, n: \num | m > n @ distance (m, n) = m - n",
-    ),
-    (
-        "total",
-        "axdef",
-        r"total: \seq \num \fun \num \where
-  \forall s: \seq \num @ total~s = \IF s = \langle \rangle \THEN 0 \ELSE head~s + total (tail~s)",
-    ),
-    (
-        "length",
-        "axdef",
-        r"length: LIST \fun \nat \where
-  length~nil = 0 \\ \forall x: ELEM; l: LIST @ length (cons (x, l)) = 1 + length~l",
-    ),
-    (
-        "swap",
-        "gendef",
-        r"[X, Y] swap: X \cross Y \fun Y \cross X \where swap = (\lambda x: X; y: Y @ (y, x))",
-    ),
-    (
-        "unite",
-        "gendef",
-        r"[X] unite: \power X \cross \power X \fun \power X \where
-  \forall a, b: \power X @ unite (a, b) = a \cup b",
-    ),
-    (
-        "twice",
-        "gendef",
-        r"[X] twice: (X \pfun X) \fun (X \pfun X) \where \forall f: X \pfun X @ twice~f = f \comp f",
-    ),
-    (
-        "AtMostOne",
-        "zed",
-        r"AtMostOne[X] == \{ s: \finset X | \# s \leq 1 \}",
-    ),
-];
-
-pub fn mentions(text: &str, names: &str) -> bool {
-    let mut words = text.split(|c: char| !c.is_alphanumeric());
-    words.any(|word| names.split(' ').contains(&word))
-}
-
-/// The text, after the paragraphs that it needs.
-pub fn with_definitions(mut text: String) -> String {
-    for (names, kind, body) in PARAGRAPHS.iter().rev() {
-        if mentions(&text, names) {
-            text = paragraph(kind, body) + &text;
-        }
-    }
-    text
 }

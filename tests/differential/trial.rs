@@ -4,17 +4,20 @@ use std::{collections::BTreeMap, fmt, fs, path::Path, time::Duration};
 
 use fastrand::Rng;
 
-use crate::common::{
-    answers::{Answers, Verdict},
-    engines::{Engine, Failure, Job},
-    tools::Tool,
-    z2sal,
+use crate::{
+    common::{
+        answers::{Answers, Verdict},
+        engines::{Engine, Failure, Job},
+        tools::Tool,
+        z2sal,
+    },
+    setting,
 };
 
-const TIME_LIMIT: Duration = Duration::from_secs(30);
-/// How many smaller cases to try for one fault, and for how many faults.
+/// How many smaller cases to try for one fault.
 const SHRINKING_BUDGET: usize = 300;
-const FAULTS_SHRUNK: usize = 8;
+/// How many files to leave for each kind of finding.
+const EXAMPLES: usize = 8;
 
 pub trait Case: Sized {
     fn generate(rng: &mut Rng, number: usize) -> Self;
@@ -49,13 +52,15 @@ pub enum Route {
     Direct(Engine),
     /// `expand`, then the built-in engine.
     Expanded,
-    /// Spivey's type checker, which judges the generator.
+    /// `expand`, then Spivey's type checker.
     Fuzz,
 }
 
 enum Finding {
     Agreed,
     Failed(Failure),
+    /// The built-in engine said that it could not tell.
+    Undecided,
     Wrong(String),
 }
 
@@ -64,6 +69,7 @@ impl Finding {
     fn kind(&self) -> String {
         match self {
             Finding::Agreed => "agreed".to_owned(),
+            Finding::Undecided => "undecided".to_owned(),
             Finding::Wrong(_) => "wrong".to_owned(),
             Finding::Failed(Failure::TimedOut) => "timed out".to_owned(),
             Finding::Failed(Failure::Broken(_)) => "broken".to_owned(),
@@ -85,33 +91,47 @@ impl Question {
                 self.answers.verdicts.insert(name, Verdict::of(*holds));
             }
         }
-        let finding = match self.ask(route).map(|found| self.answers.confirm(&found)) {
-            Ok(Ok(())) => Finding::Agreed,
-            Ok(Err(difference)) => Finding::Wrong(difference),
+        let finding = match self.ask(route) {
+            Ok(found) => self.compare(&found),
             Err(failure) => Finding::Failed(failure),
         };
         (finding, self.text)
     }
 
+    fn compare(&mut self, found: &Answers) -> Finding {
+        let asked = self.answers.verdicts.len();
+        let decided = |name: &String| found.verdicts.get(name) != Some(&Verdict::Unknown);
+        self.answers.verdicts.retain(|name, _| decided(name));
+        let complete = self.answers.verdicts.len() == asked;
+        // A search that gave up has counted only some states.
+        self.answers.states = self.answers.states.filter(|_| complete);
+        match self.answers.confirm(found) {
+            Err(difference) => Finding::Wrong(difference),
+            Ok(()) if complete => Finding::Agreed,
+            Ok(()) => Finding::Undecided,
+        }
+    }
+
     fn ask(&mut self, route: Route) -> Result<Answers, Failure> {
         let mut job = Job::of_text(&self.text);
-        (job.limit, job.sal_traces) = (TIME_LIMIT, false);
+        job.limit = Duration::from_secs(setting("Z2SAL_SECONDS", 30) as u64);
+        job.sal_traces = false;
         if self.open && !matches!(route, Route::Fuzz | Route::Direct(Engine::Builtin)) {
             let reference = job.answers(Engine::Builtin)?.verdicts;
             let dead_ends = reference.get("deadlock_free").copied();
             let ends = dead_ends.map(|verdict| ("deadlock_free".to_owned(), verdict));
             let cuts = ("within_bounds".to_owned(), reference["within_bounds"]);
-            self.answers.verdicts.extend(ends.into_iter().chain([cuts]));
+            let decided = |(_, verdict): &(String, Verdict)| *verdict != Verdict::Unknown;
+            let known = ends.into_iter().chain([cuts]).filter(decided);
+            self.answers.verdicts.extend(known);
+        }
+        if matches!(route, Route::Expanded | Route::Fuzz) {
+            let expansion = job.output(z2sal().args(["expand", "spec.tex"]))?;
+            job.write("spec.tex", &expansion);
         }
         match route {
             Route::Direct(engine) => job.answers(engine),
-            Route::Expanded => {
-                job.write(
-                    "spec.tex",
-                    &job.output(z2sal().args(["expand", "spec.tex"]))?,
-                );
-                job.answers(Engine::Builtin)
-            }
+            Route::Expanded => job.answers(Engine::Builtin),
             Route::Fuzz => {
                 job.output(Tool::Fuzz.command().arg("spec.tex"))?;
                 Ok(self.answers.clone())
@@ -128,7 +148,7 @@ pub struct Tally {
 }
 
 impl Tally {
-    /// Leaves a shrunk specification in the folder for each fault and each kind of refusal.
+    /// Leaves specifications in the folder that show what did not agree, shrunk if it is a fault.
     pub fn judge(&mut self, case: &impl Case, route: Route, folder: &Path, label: &str) {
         let question = case.question().expect("generated cases have answers");
         let (finding, text) = question.put(route);
@@ -146,17 +166,17 @@ impl Tally {
         }
         let seen = self.count(&kind);
         *self.counts.entry(kind.clone()).or_default() += case.count();
-        if kind == "agreed" || seen >= if is_fault(&kind) { FAULTS_SHRUNK } else { 1 } {
+        if kind == "agreed" || seen >= EXAMPLES {
             return;
         }
-        let (finding, text) = match finding {
-            Finding::Failed(Failure::TimedOut) => (finding, text),
-            _ => shrink(case, route, (finding, text)),
+        let (finding, text) = match is_fault(&kind) {
+            true => shrink(case, route, (finding, text)),
+            false => (finding, text),
         };
         let remarks = match finding {
             Finding::Wrong(difference) => difference,
             Finding::Failed(failure) => failure.to_string(),
-            Finding::Agreed => unreachable!("shrinking keeps the finding"),
+            Finding::Agreed | Finding::Undecided => String::new(),
         };
         let remarks: String = remarks.lines().map(|line| format!("% {line}\n")).collect();
         let file = folder.join(format!("{label}.tex"));

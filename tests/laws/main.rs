@@ -10,13 +10,14 @@ mod common;
 use common::{
     answers::{Answers, Verdict},
     engines::{Engine, Job},
-    files_in, paragraph, read, stem,
+    files_in, paragraph, read, stem, toolkit,
     tools::{Tool, trial},
+    z2sal,
 };
 use libtest_mimic::Arguments;
 
 fn main() {
-    let mut trials = Vec::new();
+    let mut trials = vec![trial("every_operator_has_a_law".to_owned(), &[], coverage)];
     for path in files_in("tests/laws", "laws") {
         let (name, table) = (stem(&path), Table::parse(&read(&path)));
         for engine in Engine::ALL {
@@ -25,11 +26,24 @@ fn main() {
         }
         trials.push(trial(format!("{name}::fuzz"), &[Tool::Fuzz], move || {
             let job = Job::of_text(&table.specification);
+            job.write(
+                "spec.tex",
+                &job.output(z2sal().args(["expand", "spec.tex"]))?,
+            );
             job.output(Tool::Fuzz.command().arg("spec.tex"))?;
             Ok(())
         }));
     }
     libtest_mimic::run(&Arguments::from_args(), trials).exit();
+}
+
+fn coverage() -> Result<(), String> {
+    let tables: String = files_in("tests/laws", "laws").iter().map(read).collect();
+    let laws = tables.lines().filter_map(|line| line.strip_prefix("true "));
+    match toolkit::absent_from(laws)[..] {
+        [] => Ok(()),
+        ref absent => Err(format!("no law mentions {}", absent.join(" "))),
+    }
 }
 
 #[derive(Clone)]
