@@ -32,9 +32,12 @@ pub(super) struct Term {
     pub needs: Box<[Slot]>,
     pub code: Code,
     pub parts: Vec<Rc<Term>>,
-    /// For a closed term: its last result, with the loose constants that it had then.
-    pub memo: Option<RefCell<Option<(Vec<Value>, Attempt<Value>)>>>,
+    /// Only a closed term has one.
+    pub memo: Option<RefCell<Option<Memo>>>,
 }
+
+/// The values that the loose constants had, and the result that a term had then.
+pub(super) type Memo = (Vec<Value>, Attempt<Value>);
 
 pub(super) enum Code {
     Literal(Value),

@@ -22,6 +22,8 @@ pub enum Cause {
     Infinite,
     TooLarge,
     Unconfined,
+    /// It depends on a part of a set that the solver has not yet built.
+    Pending,
     TooDeep,
     TooLong,
     TimeOut,
@@ -60,7 +62,9 @@ impl Stop {
     pub fn diagnostic(self) -> Diagnostic {
         let hint = match self.cause {
             Cause::Undefined => return Remark::Undefined(self.span).diagnostic(),
-            Cause::Infinite | Cause::Unconfined => "confine it to a finite set, or to one value",
+            Cause::Infinite | Cause::Unconfined | Cause::Pending => {
+                "confine it to a finite set, or to one value"
+            }
             Cause::TooLarge => "lower the bounds",
             Cause::TooDeep => "check that the recursion has a base case and moves towards it",
             Cause::TooLong => "lower the bounds, or set a time limit of your own with --timeout",
@@ -107,7 +111,9 @@ impl fmt::Display for Stop {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str(match self.cause {
             Cause::Undefined => "a term is undefined",
-            Cause::Infinite => "a set that may be infinite would have to be listed",
+            Cause::Infinite | Cause::Pending => {
+                "a set that may be infinite would have to be listed"
+            }
             Cause::TooLarge => "a set or a number is too large to write out",
             Cause::Unconfined => "a variable has too many values to try, perhaps infinitely many",
             Cause::TooDeep => "a recursion goes too deep",

@@ -8,7 +8,7 @@ use super::{
     evaluator::Evaluator,
     number::Number,
     sets::{Form, integers, symbolic},
-    stop::{Attempt, Cause, Stop, all},
+    stop::{Attempt, Cause, all},
     value::{Value, is_bag, is_function, is_sequence},
 };
 use crate::zcore::{Expr, Op, Relation};
@@ -114,10 +114,10 @@ impl Evaluator {
 
     /// The members, sorted; undefined for an infinite set.
     fn finite_members(&mut self, set: &Value) -> Attempt<Rc<[Value]>> {
-        self.members(set).or_else(|stop: Stop| {
+        self.members(set).map_err(|stop| {
             match !stop.is_fatal() && self.is_finite(set) == Ok(false) {
-                true => Err(Cause::Undefined.into()),
-                false => Err(stop),
+                true => Cause::Undefined.into(),
+                false => stop,
             }
         })
     }

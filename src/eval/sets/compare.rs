@@ -39,6 +39,11 @@ impl Evaluator {
                 return Ok(floor <= low && below);
             }
             (Some(Form::Reals), Some(Form::Integers(..))) => return Ok(false),
+            (Some(Form::Partial(partial)), _)
+                if !self.is_subset(&Value::Set(partial.members.clone()), b)? =>
+            {
+                return Ok(false);
+            }
             (Some(Form::Op(Op::Union, parts)), _) => {
                 return all(parts, |part| self.is_subset(part, b));
             }

@@ -103,6 +103,7 @@ impl Evaluator {
             }
             Form::Branches(id, branches) => self.constructions(*id, branches)?,
             Form::Display(members) => members.clone(),
+            Form::Partial(_) => return Err(Cause::Pending.into()),
             Form::Rule(closure) => closure.members(self)?,
             Form::Op(op, operands) if !Envelope::describes(*op) => {
                 return self.list_operation(*op, operands);
@@ -113,7 +114,7 @@ impl Evaluator {
                 let candidates = envelope.candidates(self)?.ok_or(Cause::Infinite)?;
                 self.has_room_for(candidates.count() as usize)?;
                 let mut members = Vec::new();
-                candidates.each(self, &mut |evaluator, candidate| {
+                candidates.each(self, None, &mut |evaluator, candidate| {
                     members.extend(evaluator.contains(set, &candidate)?.then_some(candidate));
                     Ok(Flow::More)
                 })?;
@@ -190,7 +191,7 @@ impl Evaluator {
         }
         Ok(match &symbolic.form {
             Form::Integers(Some(low), Some(high)) => (high - low).float() + 1.0,
-            Form::Integers(..) | Form::Reals => f64::INFINITY,
+            Form::Integers(..) | Form::Reals | Form::Partial(_) => f64::INFINITY,
             Form::Display(members) => members.len() as f64,
             Form::Free(id) => self.unfold(*id, Ok(f64::INFINITY), |evaluator| {
                 let mut total = evaluator.globals.spec.free_types[id.0].branches.len() as f64;
@@ -252,7 +253,7 @@ impl Evaluator {
 
     pub(in crate::eval) fn is_finite(&mut self, set: &Value) -> Attempt<bool> {
         let known = match set.form() {
-            None | Some(Form::Display(_)) => Some(true),
+            None | Some(Form::Display(_) | Form::Partial(_)) => Some(true),
             Some(Form::Integers(low, high)) => Some(low.is_some() && high.is_some()),
             Some(Form::Reals) => Some(false),
             Some(Form::Free(id)) => optional(self.unfold(*id, Ok(false), |evaluator| {
@@ -314,6 +315,9 @@ impl Evaluator {
         }
         match set.form() {
             Some(Form::Integers(Some(low), Some(high))) => Ok(&(high - low) + &Number::ONE),
+            Some(Form::Partial(partial)) => {
+                Ok(Number::Small(partial.size().ok_or(Cause::Pending)? as i64))
+            }
             Some(Form::Op(Op::Power | Op::Finite, base)) => match self.size(&base[0])? {
                 Number::Small(size) if size as usize <= LARGEST => {
                     Ok((BigInt::from(1) << size).into())

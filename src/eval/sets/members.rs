@@ -75,6 +75,7 @@ impl Evaluator {
             Form::Short(items, longest) => Ok(self.is_sequence_of(Op::Sequences, items, member)?
                 && self.members(member)?.len() <= *longest as usize),
             Form::Display(members) => any(members, |other| self.equal(other, member)),
+            Form::Partial(partial) => self.contains(&partial.as_to_member(member)?, member),
             Form::Rule(closure) => match set.listing.get() {
                 Some(Ok(members)) => self.contains(&Value::Set(members.clone()), member),
                 _ => closure.contains(self, member),
@@ -85,6 +86,19 @@ impl Evaluator {
 
     fn operation_contains(&mut self, op: Op, operands: &[Value], member: &Value) -> Attempt<bool> {
         let a = &operands[..].first().unwrap_or(member);
+        if let Some(Form::Partial(partial)) = member.form()
+            && matches!(
+                op,
+                Op::InjectiveSequences
+                    | Op::Arrow(Arrow {
+                        injective: true,
+                        ..
+                    })
+            )
+            && !self.is_injective(&partial.members)?
+        {
+            return Ok(false);
+        }
         match op {
             Op::Power | Op::NonEmptyPower | Op::Finite | Op::NonEmptyFinite => {
                 all(0..3, |demand| match (demand, op) {
@@ -170,7 +184,7 @@ impl Evaluator {
             return Ok(true);
         }
         let pairs = match self.members(relation) {
-            Err(stop) if !stop.is_fatal() => {
+            Err(stop) if !stop.is_fatal() && stop.cause != Cause::Pending => {
                 return self.has_arrow_on_samples(arrow, from, to, relation, stop);
             }
             pairs => pairs?,
@@ -274,6 +288,9 @@ impl Evaluator {
         }
         let results = match relation.form() {
             Some(Form::Rule(closure)) => return closure.related(self, subject, direction, enough),
+            Some(Form::Partial(partial)) if direction == Forward => {
+                return self.related(&partial.as_to_key(subject)?, subject, direction, enough);
+            }
             Some(Form::Op(Op::Inverse, operands)) => {
                 return self.related(&operands[0], subject, direction.reversed(), enough);
             }

@@ -7,6 +7,7 @@ mod compare;
 mod listing;
 mod members;
 mod operators;
+mod partial;
 mod rule;
 
 use std::{
@@ -18,6 +19,7 @@ use std::{
 };
 
 pub(super) use members::Direction;
+pub(super) use partial::Partial;
 pub(super) use rule::{Closure, Rule};
 
 use super::{
@@ -53,6 +55,7 @@ pub(super) enum Form {
     /// Members of which some are not concrete. They may be equal.
     Display(Vec<Value>),
     Rule(Closure),
+    Partial(Partial),
     /// `Union` and `Intersection` take any number of operands here.
     Op(Op, Vec<Value>),
 }

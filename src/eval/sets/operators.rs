@@ -36,6 +36,12 @@ impl Evaluator {
         operands: &[Value],
         origin: &Expr,
     ) -> Attempt<Value> {
+        if let (Op::Dom, Some(Form::Partial(partial))) =
+            (op, operands.first().and_then(Value::form))
+            && let Some(domain) = partial.domain()
+        {
+            return Ok(domain);
+        }
         let is_listed = |index: usize| listed(&operands[index]).is_some();
         let at_once = match op {
             Op::BigUnion | Op::BigIntersection => {

@@ -5,14 +5,17 @@ use std::rc::Rc;
 use itertools::Itertools;
 
 use super::{
-    Envelope, Flow, Problem, Reach, Search, Unknown, envelope::Candidates, linear::System, patterns,
+    Envelope, Flow, Problem, Reach, Search, Unknown,
+    candidates::{Candidates, Sieve},
+    linear::System,
+    patterns,
 };
 use crate::{
     eval::{
         code::{Code, Formula, Logic, Term},
         evaluator::{Evaluator, Slot},
         sets::{Direction, Form, count_up},
-        stop::{Attempt, Cause, optional},
+        stop::{Attempt, Cause, Stop, optional},
         value::Value,
     },
     source::Span,
@@ -27,10 +30,15 @@ const DEFINITION: f64 = 4096.0;
 const LAST_RESORT: f64 = 1e6;
 
 enum Choice<'p> {
-    /// Matches a pattern with each member of a set, which may settle the constraint at this index.
-    Draw(&'p Term, Value, Option<usize>),
+    /// Matches a pattern with each member of a set, which comes from the constraint at this index.
+    Draw {
+        pattern: &'p Term,
+        set: Value,
+        index: usize,
+        settles: bool,
+    },
     Assign(Slot, Value),
-    Construct(Slot, Candidates),
+    Construct(&'p Unknown, Candidates),
     /// Replaces the constraint at this index with each alternative.
     Unfold(usize, Vec<&'p Problem>),
     Split(&'p Unknown),
@@ -109,7 +117,7 @@ impl<'p> Search<'p, '_> {
                 }
             }
             self.offer_alternatives(evaluator, rest, &mut best)?;
-            if best.choice.is_none() {
+            if best.choice.is_none() && !self.has_undefined_atom(evaluator, rest)? {
                 return self.sample(evaluator, rest, &open, &system);
             }
         }
@@ -117,6 +125,44 @@ impl<'p> Search<'p, '_> {
             Some(choice) => self.take(evaluator, rest, choice),
             None => Ok(Flow::More),
         }
+    }
+
+    /// Whether some constraint is false whatever its unknowns are, for an undefined term in it.
+    fn has_undefined_atom(
+        &mut self,
+        evaluator: &mut Evaluator,
+        rest: &[&'p Formula],
+    ) -> Attempt<bool> {
+        for (index, formula) in rest.iter().enumerate() {
+            let mut terms = formula
+                .relation()
+                .map_or(Vec::new(), |(_, a, b)| vec![a, b]);
+            while let Some(term) = terms.pop() {
+                if evaluator.knows(&term.needs) {
+                    match evaluator.evaluate(term) {
+                        Err(stop) if stop.is_undefined() => {
+                            return self.meet(evaluator, &rest[..index], stop).map(|()| true);
+                        }
+                        value => drop(optional(value)?),
+                    }
+                } else if !matches!(term.code, Code::If(_) | Code::Mu(_) | Code::Let(_)) {
+                    terms.extend(term.parts.iter().map(Rc::as_ref));
+                }
+            }
+        }
+        Ok(false)
+    }
+
+    /// Records an undefined term in the constraint that follows the `earlier` ones.
+    fn meet(
+        &mut self,
+        evaluator: &mut Evaluator,
+        earlier: &[&'p Formula],
+        stop: Stop,
+    ) -> Attempt<()> {
+        let mut test =
+            |evaluator: &mut Evaluator| evaluator.defined(Err::<(), _>(stop)).map(|_| false);
+        self.passes(evaluator, earlier, &mut test).map(drop)
     }
 
     /// The unknowns that still matter.
@@ -156,9 +202,7 @@ impl<'p> Search<'p, '_> {
             }
             let value = match evaluator.evaluate(set) {
                 Err(stop) if stop.is_undefined() && is_plain => {
-                    self.passes(evaluator, &rest[..index], &mut |evaluator| {
-                        evaluator.defined(Err::<(), _>(stop)).map(|_| false)
-                    })?;
+                    self.meet(evaluator, &rest[..index], stop)?;
                     best.offer(0.0, Choice::Fail);
                     break;
                 }
@@ -166,30 +210,49 @@ impl<'p> Search<'p, '_> {
             };
             let Some(value) = value else { continue };
             if is_plain && patterns::is_pattern(evaluator, element) {
-                let settles = patterns::is_variable(element).then_some(index);
+                let settles = patterns::is_variable(element);
                 match &value {
                     Value::Set(members) => best.offer(
                         members.len() as f64,
-                        Choice::Draw(element, value.clone(), settles),
+                        Choice::Draw {
+                            pattern: element,
+                            set: value.clone(),
+                            index,
+                            settles,
+                        },
                     ),
-                    _ => large.push((element, value.clone(), settles)),
+                    _ if self.unlistable.iter().any(|it| std::ptr::eq(*it, *formula)) => {}
+                    _ => large.push((element, value.clone(), index, settles)),
                 }
             }
             if best.cost > FEW {
                 sets.push((index, value));
             }
         }
-        for (element, set, settles) in large {
+        for (element, set, index, settles) in large {
             if best.cost <= FEW {
                 break;
             }
             if let Some((pattern, results)) = related_to_half(evaluator, element, &set)? {
                 best.offer(
                     evaluator.estimate(&results)?,
-                    Choice::Draw(pattern, results, None),
+                    Choice::Draw {
+                        pattern,
+                        set: results,
+                        index,
+                        settles: false,
+                    },
                 );
             } else if let Some(size) = optional(evaluator.estimate(&set))? {
-                best.offer(size, Choice::Draw(element, set, settles));
+                best.offer(
+                    size,
+                    Choice::Draw {
+                        pattern: element,
+                        set,
+                        index,
+                        settles,
+                    },
+                );
             }
         }
         Ok(sets)
@@ -226,7 +289,7 @@ impl<'p> Search<'p, '_> {
                     // Built one at a time, so better than a set of the same size that must be listed.
                     best.offer(
                         candidates.count() * 0.99,
-                        Choice::Construct(slot, candidates),
+                        Choice::Construct(unknown, candidates),
                     );
                 } else if let Some(size) = optional(evaluator.estimate(carrier))? {
                     best.offer(size, Choice::Assign(slot, carrier.clone()));
@@ -282,23 +345,36 @@ impl<'p> Search<'p, '_> {
         rest: &[&'p Formula],
         choice: Choice<'p>,
     ) -> Attempt<Flow> {
-        if let Choice::Draw(_, set, _) | Choice::Assign(_, set) = &choice
+        if let Choice::Draw { set, .. } | Choice::Assign(_, set) = &choice
             && !matches!(set.form(), None | Some(Form::Integers(..)))
             && let Err(stop) = evaluator.members(set)
         {
-            // The failure is remembered with the set, so it will not be chosen again.
-            return match !stop.is_fatal() && evaluator.estimate(set)?.is_infinite() {
-                true => self.choose(evaluator, rest),
-                false => Err(stop),
+            evaluator.spend(1)?;
+            return match choice {
+                _ if stop.is_fatal() => Err(stop),
+                Choice::Draw { index, .. } => {
+                    self.unlistable.push(rest[index]);
+                    let flow = self.choose(evaluator, rest);
+                    self.unlistable.pop();
+                    flow
+                }
+                // A carrier remembers the failure, so it will not be chosen again.
+                _ if evaluator.estimate(set)?.is_infinite() => self.choose(evaluator, rest),
+                _ => Err(stop),
             };
         }
         match choice {
             Choice::Fail => Ok(Flow::More),
-            Choice::Draw(pattern, set, settled) => {
+            Choice::Draw {
+                pattern,
+                set,
+                index,
+                settles,
+            } => {
                 let kept = rest
                     .iter()
                     .enumerate()
-                    .filter(|(index, _)| Some(*index) != settled);
+                    .filter(|(other, _)| !settles || *other != index);
                 let rest = kept.map(|(_, formula)| *formula).collect_vec();
                 each_member(evaluator, &set, &mut |evaluator, member| {
                     evaluator.scoped(|evaluator| {
@@ -313,10 +389,12 @@ impl<'p> Search<'p, '_> {
             Choice::Assign(slot, set) => each_member(evaluator, &set, &mut |evaluator, value| {
                 self.try_value(evaluator, rest, slot, value)
             }),
-            Choice::Construct(slot, candidates) => candidates
-                .each(evaluator, &mut |evaluator, value| {
-                    self.try_value(evaluator, rest, slot, value)
-                }),
+            Choice::Construct(unknown, candidates) => {
+                let sieve = Sieve::new(evaluator, unknown, rest, &candidates);
+                candidates.each(evaluator, sieve, &mut |evaluator, value| {
+                    self.try_value(evaluator, rest, unknown.slot, value)
+                })
+            }
             Choice::Unfold(index, alternatives) => {
                 for alternative in alternatives {
                     if self.run_with(evaluator, &rest[..index], alternative, &rest[index + 1..])?

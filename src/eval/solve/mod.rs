@@ -5,7 +5,9 @@
 //! that, the cheapest [choice](choice) is taken. Nothing is concluded from a search that was not
 //! exhaustive: it ends in an error, unless the caller had already seen enough.
 
+mod candidates;
 mod choice;
+mod components;
 mod envelope;
 mod linear;
 mod patterns;
@@ -180,6 +182,8 @@ struct Search<'p, 'f> {
     hidden: Vec<&'p Unknown>,
     /// Unknowns whose components stand in for them.
     split: Vec<Slot>,
+    /// Memberships whose sets turned out not to be listable.
+    unlistable: Vec<&'p Formula>,
     reach: Reach,
     found: Found<'f>,
     /// Set while the wanted unknowns are all known, to what `found` has said of them, if anything.
@@ -202,6 +206,7 @@ impl<'p, 'f> Search<'p, 'f> {
             wanted,
             hidden,
             split,
+            unlistable: Vec::new(),
             reach,
             found,
             settled,

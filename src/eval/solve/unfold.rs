@@ -7,11 +7,11 @@ use std::{cell::OnceCell, rc::Rc};
 
 use itertools::Itertools;
 
-use super::{Problem, Unknown};
+use super::Problem;
 use crate::{
     eval::{
         code::{Formula, Logic, negation},
-        evaluator::{Evaluator, Slot},
+        evaluator::Evaluator,
         notation::field,
     },
     machine::Meaning,
@@ -27,7 +27,7 @@ pub(in crate::eval) struct Derived {
     alternatives: OnceCell<Vec<Problem>>,
     extension: OnceCell<Option<Rc<Formula>>>,
     /// For each slot that it needs: the formula over that variable's components.
-    splits: OnceCell<Box<[OnceCell<Rc<Formula>>]>>,
+    pub(super) splits: OnceCell<Box<[OnceCell<Rc<Formula>>]>>,
 }
 
 /// The conjuncts, with negation taken inside wherever that gives more of them.
@@ -62,7 +62,7 @@ fn is_display(expr: &Expr) -> bool {
 }
 
 /// Whether the expression is defined whatever its variables are.
-fn is_total(expr: &Expr) -> bool {
+pub(super) fn is_total(expr: &Expr) -> bool {
     match expr.kind() {
         ExprKind::Number(_)
         | ExprKind::Var(_)
@@ -439,55 +439,6 @@ impl Evaluator {
         });
         extension.as_deref()
     }
-
-    /// The components of an unknown tuple or binding, and the equation that assembles them.
-    pub(super) fn components_of<'u>(&mut self, unknown: &'u Unknown) -> &'u Problem {
-        unknown.components.get_or_init(|| {
-            let (parts, whole) = assembled(&unknown.variable);
-            let equation = Pred::relate(
-                Relation::Equal,
-                unknown.variable.expr(),
-                whole,
-                unknown.variable.span,
-            );
-            Box::new(Problem::new(self, &[], &parts, &[equation]))
-        })
-    }
-
-    /// The formula over the components of `unknown`.
-    pub(super) fn over_components<'f>(
-        &mut self,
-        formula: &'f Formula,
-        unknown: &Unknown,
-    ) -> &'f Formula {
-        struct Select;
-        impl Rewriter for Select {
-            fn expr(&mut self, expr: &Expr) -> Expr {
-                let expr = expr.map_children(self);
-                match expr.kind() {
-                    ExprKind::Field(whole, index) if is_total(whole) => component(whole, *index),
-                    _ => expr,
-                }
-            }
-        }
-        let Some(index) = formula
-            .needs
-            .iter()
-            .position(|&slot: &Slot| slot == unknown.slot)
-        else {
-            return formula;
-        };
-        let splits = formula
-            .derived
-            .splits
-            .get_or_init(|| formula.needs.iter().map(|_| OnceCell::new()).collect());
-        splits[index].get_or_init(|| {
-            let (_, whole) = assembled(&unknown.variable);
-            let pred =
-                Substitution::new([(unknown.variable.name.clone(), whole)]).pred(&formula.pred);
-            self.formula(&Select.pred(&pred))
-        })
-    }
 }
 
 fn exists(binder: Binder) -> Pred {
@@ -496,26 +447,4 @@ fn exists(binder: Binder) -> Pred {
         PredKind::Quantify(Quantifier::Exists, binder, Pred::truth(true, span)),
         span,
     )
-}
-
-/// A variable for each component of this one, and the value that they make.
-fn assembled(variable: &Variable) -> (Vec<Variable>, Expr) {
-    let part = |index| {
-        let (name, ty) = (
-            Name::new(format!("{} {index}", variable.name)),
-            variable.ty.field(index)?.clone(),
-        );
-        Some(Variable {
-            name,
-            ty,
-            span: variable.span,
-        })
-    };
-    let parts = (0..).map_while(part).collect_vec();
-    let values = parts.iter().map(Variable::expr).collect();
-    let kind = match variable.ty {
-        Type::Binding(_) => ExprKind::Binding(values),
-        _ => ExprKind::Tuple(values),
-    };
-    (parts, Expr::new(kind, variable.ty.clone(), variable.span))
 }

@@ -1,11 +1,13 @@
 //! What the constraints say about an unknown set, relation, function or sequence, gathered so that
 //! only plausible values are built. Every solution is a candidate; not every candidate is a solution.
 
+mod layouts;
+
 use std::{collections::BTreeSet, rc::Rc};
 
 use itertools::Itertools;
 
-use super::{Flow, Reach};
+use super::{Flow, Reach, candidates::Candidates};
 use crate::{
     eval::{
         code::{Code, Formula, Logic, Term},
@@ -31,22 +33,11 @@ pub(in crate::eval) struct Envelope {
     keys: BTreeSet<Value>,
     /// Keys, each with a set that holds its only result.
     results: Vec<(Value, Value)>,
+    /// The last item, if it is a sequence.
+    last: Option<Value>,
     is_function: bool,
     is_sequence: bool,
     largest: Option<usize>,
-}
-
-/// Each candidate comes from one layout, by taking one option from each of its positions.
-pub(in crate::eval) struct Candidates {
-    layouts: Vec<Vec<Position>>,
-    largest: usize,
-}
-
-struct Position {
-    /// The options are members of the candidate, or with a key, the results for that key.
-    key: Option<Value>,
-    options: Rc<[Value]>,
-    is_optional: bool,
 }
 
 impl Envelope {
@@ -259,6 +250,22 @@ impl Envelope {
                 self.domains
                     .push(evaluator.operate(Op::Union, &[free, fixed], &term.expr)?);
             }
+            (Code::Op(Op::Head), Equal) if operand_is_it(0) => {
+                self.fix(Value::integer(1), Value::set([evaluator.concrete(value)?]));
+            }
+            (Code::Op(op @ (Op::Front | Op::Tail)), Equal) if operand_is_it(0) => {
+                let items = evaluator.items(value)?;
+                (self.is_function, self.is_sequence) = (true, true);
+                self.limit(items.len() + 1);
+                for (index, item) in
+                    (1 + i64::from(*op == Op::Tail)..).zip(evaluator.all_concrete(items)?)
+                {
+                    self.fix(Value::integer(index), Value::set([item]));
+                }
+            }
+            (Code::Op(Op::Last), Equal) if operand_is_it(0) => {
+                self.last = Some(evaluator.concrete(value)?)
+            }
             (Code::Sequence, Partition) => term
                 .parts
                 .iter()
@@ -345,108 +352,6 @@ impl Envelope {
         self.keys.insert(key.clone());
         self.results.push((key, results));
     }
-
-    /// The candidates, if they are finitely many.
-    pub fn candidates(mut self, evaluator: &mut Evaluator) -> Attempt<Option<Candidates>> {
-        let layouts = match self.is_function {
-            true => {
-                for pair in std::mem::take(&mut self.members) {
-                    self.fix(pair.first().clone(), Value::set([pair.second().clone()]));
-                }
-                for superset in self.supersets.iter().filter(|set| set.form().is_none()) {
-                    self.domains.push(Value::Set(
-                        evaluator.list_operation(Op::Dom, std::slice::from_ref(superset))?,
-                    ));
-                    self.ranges.push(Value::Set(
-                        evaluator.list_operation(Op::Ran, std::slice::from_ref(superset))?,
-                    ));
-                }
-                self.function_layouts(evaluator)?
-            }
-            false => self.set_layout(evaluator)?.map(|layout| vec![layout]),
-        };
-        Ok(layouts.map(|layouts| Candidates {
-            layouts,
-            largest: self.largest.unwrap_or(usize::MAX),
-        }))
-    }
-
-    fn set_layout(&mut self, evaluator: &mut Evaluator) -> Attempt<Option<Vec<Position>>> {
-        if let (Some(domain), Some(range)) = (
-            common(evaluator, &self.domains)?,
-            common(evaluator, &self.ranges)?,
-        ) && (domain.len() * range.len()) as f64 <= WIDEST
-        {
-            let pairs =
-                evaluator.list_operation(Op::Product, &[Value::Set(domain), Value::Set(range)])?;
-            self.supersets.push(Value::Set(pairs));
-        }
-        let is_empty = |sets: &[Value]| sets.contains(&Value::set([]));
-        if self.largest == Some(0) || is_empty(&self.domains) || is_empty(&self.ranges) {
-            return Ok(Some(Vec::new()));
-        }
-        let position = |member: &Value| Position {
-            key: None,
-            options: [member.clone()].into(),
-            is_optional: !self.members.contains(member),
-        };
-        Ok(common(evaluator, &self.supersets)?
-            .map(|members| members.iter().map(position).collect()))
-    }
-
-    fn function_layouts(&self, evaluator: &mut Evaluator) -> Attempt<Option<Vec<Vec<Position>>>> {
-        let range = common(evaluator, &self.ranges)?;
-        if self.largest == Some(0) || range.as_ref().is_some_and(|range| range.is_empty()) {
-            return Ok(Some(vec![Vec::new()]));
-        }
-        let domain = common(evaluator, &self.domains)?;
-        let longest = self
-            .largest
-            .into_iter()
-            .chain(domain.as_ref().map(|keys| keys.len()))
-            .min();
-        let keys = match (self.is_sequence, longest, domain) {
-            (true, Some(longest), _) if longest as f64 <= WIDEST.sqrt() => {
-                (1..=longest as i64).map(Value::integer).collect()
-            }
-            (false, _, Some(keys)) => keys,
-            _ => return Ok(None),
-        };
-        let mut positions = Vec::new();
-        for key in keys.iter() {
-            let mut sets = self
-                .results
-                .iter()
-                .filter(|(fixed, _)| fixed == key)
-                .map(|(_, set)| set.clone())
-                .collect_vec();
-            let options = match sets.is_empty() {
-                true => range.clone(),
-                false => {
-                    sets.extend(self.ranges.iter().cloned());
-                    common(evaluator, &sets)?
-                }
-            };
-            let Some(options) = options else {
-                return Ok(None);
-            };
-            positions.push((key, options));
-        }
-        let layout = |length: usize| {
-            let position = |(key, options): &(&Value, Rc<[Value]>)| Position {
-                key: Some(Value::clone(key)),
-                options: options.clone(),
-                is_optional: !self.is_sequence && !self.keys.contains(key),
-            };
-            positions[..length].iter().map(position).collect()
-        };
-        let shortest = if self.is_sequence {
-            self.keys.len()
-        } else {
-            keys.len()
-        };
-        Ok(Some((shortest..=keys.len()).map(layout).collect()))
-    }
 }
 
 fn is_slot(term: &Term, slot: Slot) -> bool {
@@ -457,126 +362,4 @@ fn is_segment(term: &Term, slot: Slot) -> bool {
     is_slot(term, slot)
         || (matches!(term.code, Code::Op(Op::Concat))
             && term.parts.iter().any(|part| is_segment(part, slot)))
-}
-
-/// What the sets have in common, if one of them is small enough to list.
-fn common(evaluator: &mut Evaluator, sets: &[Value]) -> Attempt<Option<Rc<[Value]>>> {
-    let sets = sets
-        .iter()
-        .cloned()
-        .chain(common_product(sets))
-        .collect_vec();
-    for set in &sets {
-        if evaluator.estimate(set)? <= WIDEST {
-            return optional(evaluator.list_operation(Op::Intersection, &sets));
-        }
-    }
-    Ok(None)
-}
-
-/// The intersection of those of the sets that are products, which may be far smaller than each.
-fn common_product(sets: &[Value]) -> Option<Value> {
-    let products = sets.iter().filter_map(|set| match (set, set.form()) {
-        (Value::Symbolic(set), Some(Form::Op(Op::Product, factors))) => {
-            Some((&set.origin, factors))
-        }
-        _ => None,
-    });
-    let products = products.collect_vec();
-    let [(origin, first), _, ..] = products[..] else {
-        return None;
-    };
-    let factor = |index: usize| {
-        let factors = products
-            .iter()
-            .map(|(_, factors)| factors[index].clone())
-            .collect_vec();
-        let nested = common_product(&factors);
-        symbolic(
-            Form::Op(
-                Op::Intersection,
-                factors.into_iter().chain(nested).collect(),
-            ),
-            origin,
-        )
-    };
-    Some(symbolic(
-        Form::Op(Op::Product, (0..first.len()).map(factor).collect()),
-        origin,
-    ))
-}
-
-type Visit<'a> = &'a mut dyn FnMut(&mut Evaluator, Value) -> Attempt<Flow>;
-
-impl Candidates {
-    pub fn count(&self) -> f64 {
-        let count = |layout: &Vec<Position>| {
-            if self.largest >= layout.len() || self.largest > 64 {
-                return layout
-                    .iter()
-                    .map(|position| position.options.len() as f64 + f64::from(position.is_optional))
-                    .product();
-            }
-            let mut by_size = vec![0.0; self.largest + 1];
-            by_size[0] = 1.0;
-            for position in layout {
-                for size in (0..by_size.len()).rev() {
-                    let grown = size
-                        .checked_sub(1)
-                        .map_or(0.0, |less| by_size[less] * position.options.len() as f64);
-                    by_size[size] = grown
-                        + if position.is_optional {
-                            by_size[size]
-                        } else {
-                            0.0
-                        };
-                }
-            }
-            by_size.iter().sum::<f64>()
-        };
-        self.layouts.iter().map(count).sum()
-    }
-
-    pub fn each(&self, evaluator: &mut Evaluator, visit: Visit) -> Attempt<Flow> {
-        for layout in &self.layouts {
-            if self.extend(evaluator, layout, &mut Vec::new(), visit)? == Flow::Enough {
-                return Ok(Flow::Enough);
-            }
-        }
-        Ok(Flow::More)
-    }
-
-    /// Visits each way to complete `members`, which are in order, from the positions that remain.
-    fn extend(
-        &self,
-        evaluator: &mut Evaluator,
-        positions: &[Position],
-        members: &mut Vec<Value>,
-        visit: Visit,
-    ) -> Attempt<Flow> {
-        evaluator.spend(1)?;
-        let Some((position, later)) = positions.split_first() else {
-            return visit(evaluator, Value::Set(members[..].into()));
-        };
-        if position.is_optional && self.extend(evaluator, later, members, visit)? == Flow::Enough {
-            return Ok(Flow::Enough);
-        }
-        let room = if members.len() < self.largest {
-            usize::MAX
-        } else {
-            0
-        };
-        for option in position.options.iter().take(room).cloned() {
-            members.push(match &position.key {
-                Some(key) => Value::pair(key.clone(), option),
-                None => option,
-            });
-            let flow = self.extend(evaluator, later, members, visit)?;
-            members.pop();
-            if flow == Flow::Enough {
-                return Ok(flow);
-            }
-        }
-        Ok(Flow::More)
-    }
 }
