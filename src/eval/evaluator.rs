@@ -254,7 +254,8 @@ impl Evaluator {
     }
 
     pub(super) fn refuel(&mut self) {
-        self.fuel = self.effort;
+        // The low bits stay, so that many short questions still reach a look at the clock.
+        self.fuel = self.effort & !0xff | self.fuel & 0xff;
     }
 
     /// Lowers the number of steps allowed for each question.

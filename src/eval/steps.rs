@@ -337,7 +337,14 @@ impl<'m> Stepper<'m> {
                     &given,
                     None,
                     Reach::Sample,
-                    &mut |evaluator| Ok(visit(command.result(evaluator, action, constants)?)),
+                    &mut |evaluator| {
+                        let found = command.result(evaluator, action, constants)?;
+                        // Initial states are limited as states are, and not by the effort of finding them all.
+                        if action == Action::Init && matches!(found, Move::Step(_)) {
+                            evaluator.refuel();
+                        }
+                        Ok(visit(found))
+                    },
                 );
                 Ok(flow? == Flow::Enough)
             });

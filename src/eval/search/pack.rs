@@ -5,7 +5,8 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 
 use crate::{
-    eval::{number::Number, value::Value},
+    eval::{State, number::Number, steps::fields, value::Value},
+    machine::Machine,
     zcore::{BranchShape, Shape},
 };
 
@@ -21,6 +22,10 @@ impl Strings {
         self.ends.len()
     }
 
+    pub fn bytes(&self) -> usize {
+        self.bytes.len()
+    }
+
     pub fn get(&self, index: usize) -> &[u8] {
         &self.bytes[index.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[index]]
     }
@@ -30,13 +35,18 @@ impl Strings {
     }
 
     pub fn push(&mut self, string: &[u8]) {
-        self.bytes.extend_from_slice(string);
+        self.push_with(|bytes| bytes.extend_from_slice(string));
+    }
+
+    /// Adds the string that `write` appends.
+    pub fn push_with(&mut self, write: impl FnOnce(&mut Vec<u8>)) {
+        write(&mut self.bytes);
         self.ends.push(self.bytes.len());
     }
 }
 
 /// The packed fields in `bytes`, each with its length still on it.
-pub fn split(mut bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
+pub fn split(mut bytes: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
     std::iter::from_fn(move || {
         let (start, length) = header(bytes)?;
         bytes.split_off(..start + length)
@@ -80,6 +90,34 @@ pub fn unpack(field: &[u8], shape: &Shape, given_sizes: &[u32]) -> Value {
         given_sizes,
     }
     .value(shape)
+}
+
+/// The shapes of a state's fields.
+pub fn shapes(machine: &Machine) -> Vec<&Shape> {
+    fields(machine)
+        .into_iter()
+        .map(|(_, shape)| shape)
+        .collect()
+}
+
+pub fn pack_state(machine: &Machine, shapes: &[&Shape], state: &State) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    for (value, shape) in state.values().zip(shapes) {
+        pack(value, shape, &machine.globals.given_sizes, &mut bytes);
+    }
+    bytes
+}
+
+pub fn unpack_state(machine: &Machine, bytes: &[u8]) -> State {
+    let mut constants: Vec<Value> = split(bytes)
+        .zip(shapes(machine))
+        .map(|(field, shape)| unpack(field, shape, &machine.globals.given_sizes))
+        .collect();
+    let variables = constants.split_off(constants.len() - machine.state.len());
+    State {
+        constants,
+        variables,
+    }
 }
 
 /// The bits needed for the numbers up to `largest`.

@@ -3,30 +3,42 @@
 //! What is returned for a state does not depend on which thread saw it, or on what that thread
 //! remembered.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::{
+    effects::{Collector, Effects, Writes},
     memory::{Catalogues, Memory},
-    pack::{Strings, pack, split, unpack},
+    pack::{Strings, shapes, split},
 };
 use crate::{
     eval::{
-        Action, CutOff, Flow, Move, State, Step, Stepper,
-        steps::fields,
-        stop::{Attempt, Cause, Remark, Stop},
+        Action, CutOff, Flow, Move, Stepper,
+        stop::{Attempt, Cause, Remark, Stop, any},
     },
-    machine::{Claim, Machine},
+    machine::Claim,
     temporal::OperationIndex,
-    zcore::{Pred, Shape},
+    zcore::Pred,
 };
 
-/// How many values of an infinite set are tried as the parameters of a step.
-const SAMPLES: f64 = 64.0;
+/// A harvest is handed in once it has this many bytes, or has taken this long.
+const HARVEST_BYTES: usize = 1 << 20;
+const HARVEST_TIME: Duration = Duration::from_millis(50);
 
-/// Something learnt about the machine. A thread reports each only at the first state that shows it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Task {
+    /// Checks the invariants.
+    Inspect,
+    /// Finds the successors, and checks what depends on them.
+    Expand,
+    /// Looks for a deadlock among states that will not be expanded.
+    Probe,
+}
+
+/// Something learnt about the machine. A thread need report each only at the first state
+/// that shows it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Event {
     /// The property with this index fails; for `unless`, on the step to this state.
@@ -54,17 +66,6 @@ pub struct Tally {
     pub transitions: u64,
 }
 
-/// An operation's steps from some state.
-#[derive(Default)]
-struct Effects {
-    /// The fields written, for one distinct successor after another.
-    writes: Vec<u8>,
-    successors: usize,
-    transitions: u64,
-    /// Also if that could not be decided, so that no deadlock is claimed.
-    is_enabled: bool,
-}
-
 struct Condition<'m> {
     pred: &'m Pred,
     memory: Memory<Attempt<bool>>,
@@ -72,54 +73,29 @@ struct Condition<'m> {
 
 pub struct Visitor<'m> {
     core: Core<'m>,
-    /// The fields that each operation may write, as [`Stepper::fields_written`] gives them.
-    operations: Vec<(Vec<(usize, bool)>, Memory<Effects>)>,
+    operations: Vec<(Writes, Memory<Effects>)>,
     scope: Option<Condition<'m>>,
     /// The properties not yet seen to fail, by index: invariants, and the two sides of each `unless`.
     invariants: Vec<(usize, Condition<'m>)>,
     unless: Vec<(usize, [Condition<'m>; 2])>,
 }
 
-pub struct Core<'m> {
-    pub stepper: Stepper<'m>,
-    shapes: Vec<&'m Shape>,
+struct Core<'m> {
+    stepper: Stepper<'m>,
+    max_states: usize,
     fields: Catalogues<'m>,
     reported: FxHashSet<Event>,
     remarks_reported: usize,
     events: Vec<Event>,
+    /// Whether a resource has run out in this job.
     is_halted: bool,
 }
 
-impl<'m> Core<'m> {
-    pub fn pack(&self, state: &State) -> Vec<u8> {
-        let mut bytes = Vec::new();
-        for (value, shape) in state.values().zip(&self.shapes) {
-            pack(
-                value,
-                shape,
-                &self.stepper.machine.globals.given_sizes,
-                &mut bytes,
-            );
-        }
-        bytes
-    }
-
-    pub fn unpack(&self, bytes: &[u8]) -> State {
-        let machine = self.stepper.machine;
-        let values = split(bytes)
-            .zip(&self.shapes)
-            .map(|(field, shape)| unpack(field, shape, &machine.globals.given_sizes));
-        let mut constants = values.collect_vec();
-        let variables = constants.split_off(constants.len() - machine.state.len());
-        State {
-            constants,
-            variables,
-        }
-    }
-
+impl Core<'_> {
     fn report(&mut self, event: Event) {
-        self.is_halted |= matches!(&event, Event::Doubt(_, stop) if stop.is_fatal());
-        if self.reported.insert(event.clone()) {
+        let is_fatal = matches!(&event, Event::Doubt(_, stop) if stop.is_fatal());
+        self.is_halted |= is_fatal;
+        if is_fatal || self.reported.insert(event.clone()) {
             self.events.push(event);
         }
     }
@@ -154,82 +130,44 @@ impl<'m> Core<'m> {
             .ok()
     }
 
-    fn effects(&mut self, operation: OperationIndex, writes: &[(usize, bool)]) -> Effects {
+    fn effects(&mut self, index: OperationIndex, writes: &Writes) -> Effects {
         self.stepper.enter_watched(self.fields.values());
-        let (action, machine) = (Action::Operation(operation), self.stepper.machine);
-        let (mut steps, mut cut_offs) = (Vec::new(), Vec::new());
-        let (shapes, constants) = (&self.shapes, self.shapes.len() - machine.state.len());
-        let flow = self.stepper.moves(action, &[], &mut |found| {
-            match found {
-                Move::CutOff(name) if cut_offs.contains(&name) => {}
-                Move::CutOff(name) => cut_offs.push(name),
-                Move::Step(Step {
-                    inputs,
-                    outputs,
-                    state,
-                    ..
-                }) => {
-                    let mut written = Vec::new();
-                    for &(field, _) in writes {
-                        pack(
-                            &state.variables[field - constants],
-                            shapes[field],
-                            &machine.globals.given_sizes,
-                            &mut written,
-                        );
-                    }
-                    steps.push((written, inputs, outputs));
-                }
-            }
-            if steps.len() < super::MOST_STEPS {
+        let (action, machine) = (Action::Operation(index), self.stepper.machine);
+        let operation = &machine.operations[index];
+        let (mut steps, mut cut_offs) = (
+            Collector::new(machine, operation, writes, self.max_states),
+            Vec::new(),
+        );
+        let flow = self.stepper.moves(action, &[], &mut |found| match found {
+            Move::Step(step) => steps.add(&step),
+            Move::CutOff(name) => {
+                cut_offs.extend((!cut_offs.contains(&name)).then_some(name));
                 Flow::More
-            } else {
-                Flow::Enough
             }
         });
-        let is_enabled = !steps.is_empty() || !cut_offs.is_empty();
-        if is_enabled {
-            self.report(Event::Enabled(operation));
+        let doubt = flow
+            .err()
+            .or(steps.has_too_many().then_some(Cause::TooLong.into()));
+        let mut effects = steps.finish();
+        effects.is_enabled |= !cut_offs.is_empty();
+        if effects.is_enabled {
+            self.report(Event::Enabled(index));
         }
         for name in cut_offs {
             self.report(Event::CutOff(CutOff::Variable(action, name.to_string())));
         }
-        match flow {
-            Ok(Flow::More) => {}
-            Ok(Flow::Enough) => self.report(Event::Doubt(
-                None,
-                Cause::TooLong.at(machine.operations[operation].span),
-            )),
-            Err(stop) => self.report(Event::Doubt(
-                None,
-                stop.or_at(machine.operations[operation].span),
-            )),
-        }
-        steps.sort();
-        steps.dedup();
-        let mut effects = Effects {
-            transitions: steps.len() as u64,
-            is_enabled: is_enabled || flow.is_err(),
-            ..Effects::default()
-        };
-        for written in steps.iter().map(|(written, ..)| written).dedup() {
-            effects.writes.extend(written);
-            effects.successors += 1;
+        if let Some(stop) = doubt {
+            self.report(Event::Doubt(None, stop.or_at(operation.span)));
+            effects.is_enabled = true;
         }
         effects
     }
 }
 
 impl<'m> Visitor<'m> {
-    pub fn new(machine: &'m Machine, deadline: Option<Instant>) -> Self {
-        let mut stepper = Stepper::new(machine, deadline);
-        if super::has_unbounded_parameters(machine) {
-            stepper.evaluator.samples = SAMPLES;
-        }
-        let shapes = fields(machine)
-            .into_iter()
-            .map(|(_, shape)| shape)
-            .collect_vec();
+    /// It need not find all the successors of a state that has more than `max_states`.
+    pub fn new(stepper: Stepper<'m>, max_states: usize) -> Self {
+        let machine = stepper.machine;
         let operations = (0..machine.operations.len())
             .map(|operation| (stepper.fields_written(operation), Memory::default()))
             .collect();
@@ -248,9 +186,8 @@ impl<'m> Visitor<'m> {
         let scope = machine.scope.as_ref().map(condition);
         let core = Core {
             stepper,
-            fields: Catalogues::new(shapes.clone(), &machine.globals.given_sizes),
-            shapes,
-
+            max_states,
+            fields: Catalogues::new(shapes(machine), &machine.globals.given_sizes),
             reported: FxHashSet::default(),
             remarks_reported: 0,
             events: Vec::new(),
@@ -265,25 +202,34 @@ impl<'m> Visitor<'m> {
         }
     }
 
-    pub fn core(&mut self) -> &mut Core<'m> {
-        &mut self.core
-    }
-
-    /// Stops short after a state at which a resource ran out.
-    pub fn visit_all(&mut self, states: &Strings) -> Harvest {
-        let (mut harvest, mut fields, mut scratch) = (Harvest::default(), Vec::new(), Vec::new());
+    /// Stops short when `deliver` has had enough, or after a state at which a resource ran out.
+    pub fn work(&mut self, task: Task, states: &Strings, deliver: &mut dyn FnMut(Harvest) -> Flow) {
+        let (mut harvest, mut since) = (Harvest::default(), Instant::now());
+        let (mut fields, mut starts) = (Vec::new(), Vec::new());
+        self.core.is_halted = false;
         for state in states.iter() {
-            if self.core.is_halted {
-                break;
-            }
             fields.clear();
             fields.extend(split(state));
-            let first = harvest.successors.len();
             self.core.fields.enter(&fields);
-            self.check_invariants();
-            let transitions = self.expand(state, &fields, &mut scratch, &mut harvest.successors);
-            self.check_steps(&fields, &harvest.successors, first);
-            self.core.take_notes();
+            let (first, mut transitions) = (harvest.successors.len(), 0);
+            match task {
+                Task::Inspect => self.check_invariants(),
+                Task::Expand => {
+                    starts.clear();
+                    starts.push(0);
+                    for field in &fields {
+                        starts.push(starts[starts.len() - 1] + field.len());
+                    }
+                    transitions = self.expand(state, &starts, &mut harvest.successors);
+                    self.check_steps(&fields, &harvest.successors, first);
+                }
+                Task::Probe if self.is_deadlocked() => self.core.events.push(Event::Deadlock),
+                Task::Probe => {}
+            }
+            // What a probe meets depends on the jobs that this thread had when they were called off.
+            if task != Task::Probe {
+                self.core.take_notes();
+            }
             let (successors, events) = (harvest.successors.len() - first, self.core.events.len());
             harvest.tallies.push(Tally {
                 successors,
@@ -291,8 +237,17 @@ impl<'m> Visitor<'m> {
                 transitions,
             });
             harvest.events.append(&mut self.core.events);
+            if self.core.is_halted {
+                break;
+            }
+            if harvest.successors.bytes() > HARVEST_BYTES || since.elapsed() > HARVEST_TIME {
+                if deliver(std::mem::take(&mut harvest)) == Flow::Enough {
+                    return;
+                }
+                since = Instant::now();
+            }
         }
-        harvest
+        deliver(harvest);
     }
 
     fn check_invariants(&mut self) {
@@ -328,31 +283,33 @@ impl<'m> Visitor<'m> {
         });
     }
 
-    /// Adds the state's successors, other than itself, and returns the number of its steps.
-    fn expand(
-        &mut self,
-        state: &[u8],
-        fields: &[&[u8]],
-        next: &mut Vec<u8>,
-        successors: &mut Strings,
-    ) -> u64 {
-        let core = &mut self.core;
-        if let Some(scope) = &mut self.scope {
-            match core.check(scope, None) {
-                Some(true) => {}
-                Some(false) => {
-                    core.report(Event::CutOff(CutOff::Scope));
-                    return 0;
-                }
-                None => return 0,
-            }
+    fn may_leave(&mut self) -> bool {
+        let scope = self.scope.as_mut();
+        let is_inside = scope.map_or(Some(true), |scope| self.core.check(scope, None));
+        if is_inside == Some(false) {
+            self.core.report(Event::CutOff(CutOff::Scope));
         }
-        let starts = fields
-            .iter()
-            .scan(0, |end, field| {
-                Some(std::mem::replace(end, *end + field.len()))
-            })
-            .collect_vec();
+        is_inside == Some(true)
+    }
+
+    fn is_deadlocked(&mut self) -> bool {
+        if !self.may_leave() {
+            return false;
+        }
+        let core = &mut self.core;
+        core.stepper.enter_watched(core.fields.values());
+        let is_live = any(core.stepper.actions(), |action| {
+            core.stepper.can(action, true)
+        });
+        is_live.map_err(|stop| core.report(Event::Doubt(None, stop))) == Ok(false)
+    }
+
+    /// Adds the state's successors, other than itself, and returns the number of its steps.
+    fn expand(&mut self, state: &[u8], starts: &[usize], successors: &mut Strings) -> u64 {
+        if !self.may_leave() {
+            return 0;
+        }
+        let core = &mut self.core;
         let (mut transitions, mut is_live) = (0, false);
         for (operation, (writes, memory)) in self.operations.iter_mut().enumerate() {
             if core.is_halted {
@@ -361,21 +318,7 @@ impl<'m> Visitor<'m> {
             let mut apply = |effects: &Effects| {
                 transitions += effects.transitions;
                 is_live |= effects.is_enabled;
-                let mut written = split(&effects.writes);
-                for _ in 0..effects.successors {
-                    // Runs of fields that stay as they are are copied whole.
-                    let mut copied = 0;
-                    next.clear();
-                    for (&(field, _), new) in writes.iter().zip(&mut written) {
-                        next.extend_from_slice(&state[copied..starts[field]]);
-                        next.extend_from_slice(new);
-                        copied = starts[field] + fields[field].len();
-                    }
-                    next.extend_from_slice(&state[copied..]);
-                    if next != state {
-                        successors.push(next);
-                    }
-                }
+                effects.apply(writes, state, starts, successors);
             };
             if let Some(effects) = memory.recall(&core.fields) {
                 apply(effects);
@@ -395,7 +338,7 @@ impl<'m> Visitor<'m> {
             memory.store(&core.fields, reads, effects, size);
         }
         if !is_live {
-            core.report(Event::Deadlock);
+            core.events.push(Event::Deadlock);
         }
         transitions
     }
