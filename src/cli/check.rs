@@ -9,7 +9,7 @@ use super::{
     load::{Input, Loaded, Phrase},
     output::write_files,
     report::{self, Entry, Kind, ShownStep, Summary, Values, dot},
-    search::{Search, warn},
+    search::{BUILTIN, Search, warn},
 };
 use crate::{
     eval::{self, Judgement, Remark, Trace},
@@ -40,17 +40,29 @@ pub fn run(args: Args, console: &mut Console) -> Outcome {
     let (mut summary, files) = match conjectures.is_empty() || loaded.has_machine() {
         true => {
             let machine = loaded.machine(console)?;
-            let (summary, trace) =
-                args.search
-                    .check(&machine, &loaded.options.goal_names(), deadline, console)?;
+            let checked = args.search.check(&machine, deadline, console)?;
+            let (mut summary, goals) = (
+                checked.summary(&machine, console),
+                loaded.options.goal_names(),
+            );
+            for finding in &checked.report.findings {
+                let kind = if goals.contains(&finding.name) {
+                    Kind::Goal
+                } else {
+                    Kind::Property
+                };
+                summary
+                    .properties
+                    .push(checked.entry(&machine, finding, kind));
+            }
             (
                 summary,
-                drawings(&args, &machine, trace.as_ref(), deadline, console),
+                drawings(&args, &machine, checked.first_trace(), deadline, console),
             )
         }
         false => (
             Summary {
-                engine: "builtin".into(),
+                engine: BUILTIN.into(),
                 complete: true,
                 ..Summary::default()
             },
@@ -176,6 +188,10 @@ fn judge(
     };
     let (judgement, remarks) =
         eval::judge(&globals, &claim, report::is_narrowed(&bounds), deadline);
+    let undefined = remarks.iter().find_map(|remark| match remark {
+        Remark::Undefined(span) => report::position(&console.sources, *span),
+        _ => None,
+    });
     warn(
         remarks.into_iter().map(Remark::diagnostic).collect(),
         summary,
@@ -191,6 +207,7 @@ fn judge(
         }
         Judgement::Violated(values) => {
             entry.verdict = report::Outcome::Violated;
+            entry.reason = undefined.map(|place| format!("the term at {place} can be undefined"));
             entry.counterexample = Some(Values::new(
                 &globals.spec,
                 values

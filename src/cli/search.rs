@@ -13,10 +13,12 @@ use super::{
 };
 use crate::{
     engines::{self, Settings},
-    eval::{self, Limits, Progress, Report, Trace, Verdict},
+    eval::{self, Finding, Limits, Progress, Report, Trace, Verdict},
     machine::{Claim, Machine},
     source::{Diagnostic, Severity},
 };
+
+pub const BUILTIN: &str = "builtin";
 
 /// How often progress is shown.
 const PULSE: Duration = Duration::from_millis(500);
@@ -97,88 +99,136 @@ impl Search {
         Ok(summary.status())
     }
 
-    /// With the first trace of a violation or a goal.
-    pub fn check(
-        &self,
-        machine: &Machine,
-        goals: &[String],
-        deadline: Option<Instant>,
-        console: &mut Console,
-    ) -> Outcome<(Summary, Option<Trace>)> {
-        console.show_warnings();
-        let settings = || Settings {
+    fn settings(&self, deadline: Option<Instant>) -> Settings {
+        Settings {
             bmc: self.bmc,
             timeout: deadline.map(|end| end.saturating_duration_since(Instant::now())),
             fail_fast: self.fail_fast,
             nusmv: self.nusmv.clone(),
             nuxmv: self.nuxmv.clone(),
             sal_dir: self.sal_dir.clone(),
+        }
+    }
+
+    /// The built-in search, with a line of progress on a terminal.
+    pub fn builtin(&self, machine: &Machine, deadline: Option<Instant>) -> Report {
+        let limits = Limits {
+            max_states: self.max_states,
+            max_depth: self.bmc,
+            deadline,
+            fail_fast: self.fail_fast,
         };
-        let (name, mut report) = match EXTERNAL
-            .iter()
-            .find(|(engine, ..)| Some(*engine) == self.engine)
-        {
-            Some(&(_, engine, name)) => (name, engines::check(machine, engine, &settings())?),
-            None => {
-                let limits = Limits {
-                    max_states: self.max_states,
-                    max_depth: self.bmc,
-                    deadline,
-                    fail_fast: self.fail_fast,
-                };
-                ("builtin", search(machine, &limits))
+        let (is_watched, mut last, mut has_shown) =
+            (io::stderr().is_terminal(), Instant::now(), false);
+        let report = eval::check(machine, &limits, &mut |Progress { found, visited }| {
+            if is_watched && last.elapsed() >= PULSE {
+                let _ = write!(
+                    io::stderr(),
+                    "\r{found} states found, {} waiting\x1b[K",
+                    found - visited
+                );
+                (last, has_shown) = (Instant::now(), true);
             }
-        };
-        let second = match self.engine {
-            None => second_opinion(self, machine, &report, &settings(), console),
-            Some(_) => None,
-        };
-        let mut summary = Summary::new(name, machine, &report);
-        let mut traces = Vec::new();
-        for finding in &report.findings {
-            let later = second
-                .as_ref()
-                .filter(|_| matches!(finding.verdict, Verdict::Unknown(_)));
-            let later = later.and_then(|(name, second)| {
-                Some((
-                    name,
-                    second,
-                    second
-                        .findings
-                        .iter()
-                        .find(|other| other.name == finding.name)?,
-                ))
-            });
-            let (source, finding) =
-                later.map_or((&report, finding), |(_, second, finding)| (second, finding));
-            let kind = if goals.contains(&finding.name) {
-                Kind::Goal
-            } else {
-                Kind::Property
-            };
-            let entry = Entry::new(
-                machine,
-                &finding.name,
-                kind,
-                &finding.verdict,
-                report.bound_reached || source.bound_reached,
-            );
-            summary.properties.push(Entry {
-                engine: later.map(|(name, ..)| name.to_string()),
-                ..entry
-            });
-            if let Verdict::Violated(Some(trace)) = &finding.verdict {
-                traces.push((finding.name == eval::DEADLOCK_FREE, trace.clone()));
-            }
+        });
+        if has_shown {
+            let _ = write!(io::stderr(), "\r\x1b[K");
         }
         report
-            .warnings
-            .extend(second.into_iter().flat_map(|(_, second)| second.warnings));
-        warn(report.warnings, &mut summary, console);
-        let trace = traces
-            .into_iter()
-            .min_by_key(|(is_deadlock, _)| *is_deadlock);
-        Ok((summary, trace.map(|(_, trace)| trace)))
+    }
+
+    pub fn check(
+        &self,
+        machine: &Machine,
+        deadline: Option<Instant>,
+        console: &mut Console,
+    ) -> Outcome<Checked> {
+        console.show_warnings();
+        let external = EXTERNAL
+            .iter()
+            .find(|(engine, ..)| Some(*engine) == self.engine);
+        let (engine, report) = match external {
+            Some(&(_, engine, name)) => (
+                name,
+                engines::check(machine, engine, &self.settings(deadline))?,
+            ),
+            None => (BUILTIN, self.builtin(machine, deadline)),
+        };
+        let mut checked = Checked {
+            engine,
+            report,
+            consulted: Vec::new(),
+        };
+        if self.engine.is_none()
+            && let Some((name, second)) = second_opinion(
+                self,
+                machine,
+                &checked.report,
+                &self.settings(deadline),
+                console,
+            )
+        {
+            checked.adopt(name, second, |own| {
+                matches!(own.verdict, Verdict::Unknown(_))
+            });
+        }
+        for Finding { name, verdict } in &mut checked.report.findings {
+            if let Verdict::Violated(Some(trace)) = verdict {
+                eval::shorten(machine, name, trace);
+            }
+        }
+        Ok(checked)
+    }
+}
+
+/// A report, and where its verdicts come from.
+pub struct Checked {
+    engine: &'static str,
+    pub report: Report,
+    /// The properties that another engine was asked about.
+    consulted: Vec<(String, &'static str)>,
+}
+
+impl Checked {
+    /// Takes from another report the verdicts for those findings that are `open`.
+    pub fn adopt(&mut self, engine: &'static str, other: Report, open: impl Fn(&Finding) -> bool) {
+        for finding in other.findings {
+            let mut findings = self.report.findings.iter_mut();
+            if let Some(own) = findings.find(|own| own.name == finding.name && open(own)) {
+                self.consulted.retain(|(name, _)| *name != finding.name);
+                self.consulted
+                    .extend((engine != self.engine).then(|| (finding.name.clone(), engine)));
+                *own = finding;
+            }
+        }
+        self.report.bound_reached |= other.bound_reached;
+        self.report.warnings.extend(other.warnings);
+    }
+
+    /// The entry for a finding whose trace is one of this machine's.
+    pub fn entry(&self, machine: &Machine, finding: &Finding, kind: Kind) -> Entry {
+        let consulted = self
+            .consulted
+            .iter()
+            .find(|(name, _)| *name == finding.name);
+        Entry {
+            engine: consulted.map(|(_, engine)| engine.to_string()),
+            ..Entry::new(machine, finding, kind, self.report.bound_reached)
+        }
+    }
+
+    /// Everything but the properties. The warnings go to the console.
+    pub fn summary(&self, machine: &Machine, console: &mut Console) -> Summary {
+        let mut summary = Summary::new(self.engine, machine, &self.report);
+        warn(self.report.warnings.clone(), &mut summary, console);
+        summary
+    }
+
+    /// The first trace of a violation or a goal, or failing that of a deadlock.
+    pub fn first_trace(&self) -> Option<&Trace> {
+        let findings = self.report.findings.iter();
+        let traces = findings.filter_map(|finding| Some((&finding.name, finding.verdict.trace()?)));
+        let first = traces.min_by_key(|(name, _)| *name == eval::DEADLOCK_FREE);
+        first.map(|(_, trace)| trace)
     }
 }
 
@@ -195,25 +245,6 @@ pub fn warn(warnings: Vec<Diagnostic>, summary: &mut Summary, console: &mut Cons
         }
         console.warnings.push(warning);
     }
-}
-
-/// The built-in search, with a line of progress on a terminal.
-fn search(machine: &Machine, limits: &Limits) -> Report {
-    let (is_watched, mut last, mut has_shown) = (io::stderr().is_terminal(), Instant::now(), false);
-    let report = eval::check(machine, limits, &mut |Progress { found, visited }| {
-        if is_watched && last.elapsed() >= PULSE {
-            let _ = write!(
-                io::stderr(),
-                "\r{found} states found, {} waiting\x1b[K",
-                found - visited
-            );
-            (last, has_shown) = (Instant::now(), true);
-        }
-    });
-    if has_shown {
-        let _ = write!(io::stderr(), "\r\x1b[K");
-    }
-    report
 }
 
 /// An installed checker's report on what the built-in engine cannot decide by its nature.

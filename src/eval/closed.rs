@@ -10,15 +10,16 @@ use super::{
     stop::{Attempt, Cause, Remark, Stop},
 };
 use crate::{
-    machine::{Globals, Meaning},
+    machine::{Globals, Machine, Meaning},
     source::Span,
     zcore::{
-        Child, Expr, ExprKind, Name, Pred, PredKind, Quantifier, Relation, Rewriter, Variable,
+        Binder, Child, Expr, ExprKind, Name, Pred, PredKind, Quantifier, Relation, Rewriter,
+        Variable,
     },
 };
 
 /// The effort spent on an exact answer when there are bounds to fall back on.
-const EXACT_EFFORT: u64 = 2_000_000;
+pub(super) const EXACT_EFFORT: u64 = 2_000_000;
 
 /// The effort spent on an axiom that mentions no loose constant.
 const AXIOM_EFFORT: u64 = 1_000_000;
@@ -75,6 +76,30 @@ impl Unbound {
         globals
     }
 
+    /// An outermost `\exists` keeps its bounds, which can only make the guard fail.
+    fn guard(&mut self, guard: &Pred) -> Pred {
+        let kind = match guard.kind() {
+            _ if is_bound(guard) => return guard.clone(),
+            PredKind::And(parts) => {
+                PredKind::And(parts.iter().map(|part| self.guard(part)).collect())
+            }
+            PredKind::Quantify(Quantifier::Exists, binder, body) => {
+                let (variables, constraint) =
+                    (binder.variables.clone(), self.guard(&binder.constraint));
+                PredKind::Quantify(
+                    Quantifier::Exists,
+                    Binder {
+                        variables,
+                        constraint,
+                    },
+                    self.guard(body),
+                )
+            }
+            _ => return self.pred(guard),
+        };
+        Pred::new(kind, guard.span())
+    }
+
     /// An evaluator for what has been rewritten, which gives up early if there is a bound to use.
     fn evaluator(&mut self, globals: &Globals, deadline: Option<Instant>) -> Evaluator {
         let mut evaluator = Evaluator::new(&self.globals(globals), deadline);
@@ -83,6 +108,23 @@ impl Unbound {
         }
         evaluator
     }
+}
+
+/// The machine without the assumed bounds on quantifiers that can make a guard hold wrongly, if
+/// it has any.
+pub fn with_exact_quantifiers(machine: &Machine) -> Option<Machine> {
+    let (mut unbound, mut exact) = (Unbound::default(), machine.clone());
+    exact.globals = unbound.globals(&machine.globals);
+    let operations = exact.operations.iter_mut().chain([&mut exact.init]);
+    for branch in operations.flat_map(|operation| &mut operation.branches) {
+        for guard in branch.entry.iter_mut().chain(&mut branch.exit) {
+            *guard = unbound.guard(guard);
+        }
+        for assignment in &mut branch.assignments {
+            assignment.value = unbound.expr(&assignment.value);
+        }
+    }
+    unbound.has_lifted.then_some(exact)
 }
 
 /// The result of a phrase, under one solution of the axioms.

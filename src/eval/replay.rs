@@ -5,13 +5,13 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 
 use super::{
-    Action, DEADLOCK_FREE, Flow, Move, State, Step, Stepper, Trace, Value,
+    Action, Flow, Move, State, Step, Stepper, Trace, Value,
+    closed::EXACT_EFFORT,
     code::{loose_constants, loose_variable},
     stop::{Attempt, all, any},
 };
 use crate::{
-    machine::{Atom, Claim, Machine},
-    temporal::{Connective, Formula, Modality, Strength},
+    machine::Machine,
     zcore::{ConstantId, Name},
 };
 
@@ -30,6 +30,30 @@ pub struct Observation {
 }
 
 impl Observation {
+    fn of_state(machine: &Machine, state: &State) -> Observation {
+        let constants = loose_constants(&machine.globals).map(|(id, _)| id);
+        let variables = machine.state.iter().map(|slot| slot.variable.name.clone());
+        Observation {
+            constants: constants.zip(state.constants.clone()).collect(),
+            variables: variables.zip(state.variables.clone()).collect(),
+            ..Observation::default()
+        }
+    }
+
+    pub fn of_step(machine: &Machine, step: &Step) -> Observation {
+        let operation = step.action.operation(machine).into_iter();
+        let slots = operation.flat_map(|it| it.inputs.iter().chain(&it.outputs));
+        let values = step.inputs.iter().chain(&step.outputs).cloned();
+        Observation {
+            action: Some(step.action),
+            parameters: slots
+                .map(|slot| slot.variable.name.clone())
+                .zip(values)
+                .collect(),
+            ..Observation::of_state(machine, &step.state)
+        }
+    }
+
     fn given(&self, machine: &Machine, action: Action) -> Vec<(Name, Value)> {
         let is_parameter = |name: &Name| {
             let mut slots = action
@@ -133,7 +157,26 @@ pub fn replay(
         Some(start) if start + 1 >= steps.len() || state(start) != state(steps.len() - 1) => {
             Err("the trace's loop does not close".into())
         }
-        _ => Ok(Trace { steps, loops_to }),
+        Some(start) => Ok(shortest_lasso(steps, start)),
+        None => Ok(Trace { steps, loops_to }),
+    }
+}
+
+/// The same endless run, with its loop gone round once and entered as early as can be.
+fn shortest_lasso(mut steps: Vec<Step>, mut start: usize) -> Trace {
+    let cycle = &steps[start + 1..];
+    let repeats = |&period: &usize| cycle.chunks(period).all_equal();
+    let period = (1..cycle.len()).find(repeats).unwrap_or(cycle.len());
+    while start > 0
+        && steps[start] == steps[start + period]
+        && steps[start - 1].state == steps[start + period - 1].state
+    {
+        start -= 1;
+    }
+    steps.truncate(start + period + 1);
+    Trace {
+        steps,
+        loops_to: Some(start),
     }
 }
 
@@ -190,151 +233,22 @@ fn fitting_steps(
 
 /// The steps between these states.
 pub(super) fn retrace(machine: &Machine, states: &[State]) -> Result<Trace, String> {
-    let observe = |state: &State| Observation {
-        constants: loose_constants(&machine.globals)
-            .map(|(id, _)| id)
-            .zip(state.constants.clone())
-            .collect(),
-        variables: machine
-            .state
-            .iter()
-            .map(|slot| slot.variable.name.clone())
-            .zip(state.variables.clone())
-            .collect(),
-        ..Observation::default()
-    };
-    replay(machine, &states.iter().map(observe).collect_vec(), None)
-}
-
-/// Whether a replayed trace is a counterexample to the property of this name. `None` where one
-/// path cannot tell, as for CTL, or where the evaluator cannot.
-pub fn refutes(machine: &Machine, name: &str, trace: &Trace) -> Option<bool> {
-    let mut stepper = Stepper::new(machine, None);
-    let states = trace.steps.iter().map(|step| &step.state).collect_vec();
-    let mut holds = |state, pred| {
-        stepper.enter(state);
-        stepper.evaluator.truth(pred)
-    };
-    let claim = machine
-        .properties
+    let observations = states
         .iter()
-        .find(|property| property.name == name)
-        .map(|property| &property.claim);
-    match claim {
-        Some(Claim::Invariant(pred)) => any(states, |state| Ok(!holds(state, pred)?)).ok(),
-        Some(Claim::Unless(p, q)) => any(states.windows(2), |pair| {
-            Ok(holds(pair[0], p)?
-                && !holds(pair[0], q)?
-                && !holds(pair[1], p)?
-                && !holds(pair[1], q)?)
-        })
-        .ok(),
-        Some(Claim::Temporal(formula)) if !formula.is_branching() => {
-            let mut lasso = Lasso {
-                stepper,
-                steps: &trace.steps,
-                start: trace.loops_to?,
-            };
-            Some(!lasso.truths(formula).ok()?[0] && lasso.is_fair().ok()?)
-        }
-        None if name == DEADLOCK_FREE => {
-            any(states.into_iter().rev(), |state| {
-                stepper.enter(state);
-                Ok(stepper.may_leave()?
-                    && !any(stepper.actions(), |action| stepper.can(action, true))?)
-            })
-            .ok()
-        }
-        _ => None,
-    }
+        .map(|state| Observation::of_state(machine, state));
+    replay(machine, &observations.collect_vec(), None)
 }
 
-/// An infinite path. Its positions are the steps but the last, which repeats the one at `start`.
-struct Lasso<'a> {
-    stepper: Stepper<'a>,
-    steps: &'a [Step],
-    start: usize,
-}
-
-impl Lasso<'_> {
-    fn positions(&self) -> usize {
-        self.steps.len() - 1
-    }
-
-    fn after(&self, position: usize) -> usize {
-        if position + 1 < self.positions() {
-            position + 1
-        } else {
-            self.start
-        }
-    }
-
-    /// The truth of an LTL formula at each position.
-    fn truths(&mut self, formula: &Formula<Atom>) -> Attempt<Vec<bool>> {
-        let positions = 0..self.positions();
-        let constant = |truth| vec![truth; positions.len()];
-        let (keep, goal, may_wait) = match formula {
-            Formula::Holds(atom) => {
-                let at = |step: &Step| {
-                    self.stepper.enter(&step.state);
-                    self.stepper.holds(atom)
-                };
-                return self.steps[positions].iter().map(at).collect();
-            }
-            Formula::Taken(index) => {
-                return Ok(self.steps[1..]
-                    .iter()
-                    .map(|step| step.action == Action::Operation(*index))
-                    .collect());
-            }
-            Formula::Not(p) => {
-                return Ok(self.truths(p)?.into_iter().map(|truth| !truth).collect());
-            }
-            Formula::Connect(connective, p, q) => {
-                let connect = |(p, q): (bool, bool)| match connective {
-                    Connective::And => p && q,
-                    Connective::Or => p || q,
-                    Connective::Implies => !p || q,
-                };
-                return Ok(self
-                    .truths(p)?
-                    .into_iter()
-                    .zip(self.truths(q)?)
-                    .map(connect)
-                    .collect());
-            }
-            Formula::Prefix(_, Modality::Next, p) => {
-                let truths = self.truths(p)?;
-                return Ok(positions
-                    .map(|position| truths[self.after(position)])
-                    .collect());
-            }
-            Formula::Prefix(_, Modality::Always, p) => (self.truths(p)?, constant(false), true),
-            Formula::Prefix(_, Modality::Eventually, q) => (constant(true), self.truths(q)?, false),
-            Formula::Until(_, p, q) => (self.truths(p)?, self.truths(q)?, false),
-            Formula::WeakUntil(p, q) => (self.truths(p)?, self.truths(q)?, true),
-        };
-        // Twice backwards reaches the fixed point: the greatest if waiting for ever will do.
-        let mut truths = constant(may_wait);
-        for position in positions.clone().rev().chain(positions.clone().rev()) {
-            truths[position] = goal[position] || (keep[position] && truths[self.after(position)]);
-        }
-        Ok(truths)
-    }
-
-    fn is_fair(&mut self) -> Attempt<bool> {
-        let cycle = &self.steps[self.start + 1..];
-        all(&self.stepper.machine.fairness, |&(index, strength)| {
-            let action = Action::Operation(index);
-            let is_idle = |step: &Step| {
-                self.stepper.enter(&step.state);
-                Ok(!(self.stepper.may_leave()? && self.stepper.can(action, false)?))
-            };
-            match strength {
-                _ if cycle.iter().any(|step| step.action == action) => Ok(true),
-                Strength::Weak => any(cycle, is_idle),
-                Strength::Strong => all(cycle, is_idle),
-            }
-        })
-    }
+/// Whether the machine has these very steps; `None` if a short search cannot tell.
+pub fn allows(machine: &Machine, trace: &Trace) -> Option<bool> {
+    let mut stepper = Stepper::new(machine, None);
+    stepper.evaluator.limit_effort(EXACT_EFFORT);
+    let sources = [None]
+        .into_iter()
+        .chain(trace.steps.iter().map(|step| Some(&step.state)));
+    let allowed = all(sources.zip(&trace.steps), |(source, step)| {
+        let observation = Observation::of_step(machine, step);
+        fitting_steps(&mut stepper, source, &observation, &mut |_| Flow::Enough)
+    });
+    allowed.ok()
 }

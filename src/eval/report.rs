@@ -55,6 +55,15 @@ pub enum Verdict {
     Unknown(String),
 }
 
+impl Verdict {
+    pub fn trace(&self) -> Option<&Trace> {
+        match self {
+            Verdict::Violated(trace) => trace.as_ref(),
+            _ => None,
+        }
+    }
+}
+
 /// A path from the initialisation.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Trace {

@@ -11,9 +11,10 @@ use serde::Serialize;
 pub use self::steps::{ShownStep, TRACE_FORMAT, Values, saved_trace};
 use super::Status;
 use crate::{
-    eval::{Action, CutOff, Report, Trace, Vacuity, Verdict},
-    machine::{Bound, Machine, Origin},
+    eval::{Action, CutOff, Finding, Report, Trace, Vacuity, Verdict},
+    machine::{Bound, Claim, Machine, Origin},
     source::{Sources, Span},
+    temporal::Strength,
 };
 
 #[derive(Default, Serialize)]
@@ -27,6 +28,8 @@ pub struct Summary {
     pub machine: Option<Parts>,
     /// The bounds that the specification does not set.
     pub bounds: Vec<String>,
+    /// What the verdicts on temporal formulas assume, as `weak Open`.
+    pub fairness: Vec<String>,
     pub cut_offs: Vec<String>,
     pub no_initial_state: bool,
     pub contradictory_axioms: bool,
@@ -121,13 +124,28 @@ pub fn describe_cut_off(machine: &Machine, cut_off: &CutOff) -> String {
     }
 }
 
+/// Whether a violation may be due to a step being cut off: the run then stands still, and a path
+/// that CTL asks for may be missing.
+fn may_lean_on_bounds(machine: &Machine, name: &str, trace: Option<&Trace>) -> bool {
+    let property = machine.properties.iter().find(|it| it.name == name);
+    let Some(Claim::Temporal(formula)) = property.map(|property| &property.claim) else {
+        return false;
+    };
+    let stands_still = |trace: &Trace| {
+        trace
+            .steps
+            .iter()
+            .any(|step| step.action == Action::Stutter)
+    };
+    formula.is_branching() || trace.is_none_or(stands_still)
+}
+
 impl Entry {
     /// A goal has been checked as the invariant that it is never reached.
     pub fn new(
         machine: &Machine,
-        name: &str,
+        Finding { name, verdict }: &Finding,
         kind: Kind,
-        verdict: &Verdict,
         bound_reached: bool,
     ) -> Entry {
         let entry = Entry {
@@ -158,6 +176,7 @@ impl Entry {
             },
             Verdict::Violated(trace) => Entry {
                 verdict: broken,
+                within_bounds: bound_reached && may_lean_on_bounds(machine, name, trace.as_ref()),
                 trace: trace.as_ref().map(shown),
                 loops_to: trace.as_ref().and_then(|trace| trace.loops_to),
                 ..entry
@@ -234,6 +253,14 @@ impl Summary {
                     .collect(),
             }),
             bounds: assumed(&machine.bounds),
+            fairness: machine
+                .fairness
+                .iter()
+                .map(|&(index, strength)| match strength {
+                    Strength::Weak => format!("weak {}", name(index)),
+                    Strength::Strong => format!("strong {}", name(index)),
+                })
+                .collect(),
             cut_offs: report
                 .cut_offs
                 .iter()
@@ -278,6 +305,7 @@ impl Summary {
                 ", ",
             );
         }
+        list("Fairness: ", &self.fairness, ", ");
         list("Bounds:\n  ", &self.bounds, "\n  ");
         if self.machine.is_some() {
             let counts = [(self.states, "state"), (self.transitions, "transition")];

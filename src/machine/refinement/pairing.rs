@@ -24,7 +24,7 @@ pub struct Pair<'r> {
 }
 
 /// Every schema that could be an operation, the real ones first.
-fn all(roles: &Roles) -> Vec<&Part> {
+pub fn all(roles: &Roles) -> Vec<&Part> {
     roles
         .operations
         .iter()
@@ -75,10 +75,12 @@ pub fn pairs<'r>(
             concrete: operation,
         });
     }
+    // Two machines with one state have the same operations, of which some are the concrete ones.
     let is_paired = |name: &str| {
         pairs
             .iter()
-            .any(|pair| pair.abstract_.is_some_and(|part| *part.name == *name))
+            .flat_map(|pair| pair.abstract_.into_iter().chain([pair.concrete]))
+            .any(|part| *part.name == *name)
     };
     let has_paired_part = |name: &str| {
         abstract_
