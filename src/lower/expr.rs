@@ -10,7 +10,7 @@ use super::{
 use crate::{
     model::{Sort, SortKind, Term, TermKind},
     source::{Diagnostic, Result},
-    zcore::{Binder, Expr, ExprKind, FreeTypeId, Name, Shape, Type},
+    zcore::{Binder, Expr, ExprKind, FreeTypeId, Name, Op, Shape, Type},
 };
 
 impl Lowering<'_> {
@@ -133,10 +133,7 @@ impl Lowering<'_> {
                 Ok(self.lightened(Comprehension::of(expr, scope).into()).into())
             }
             ExprKind::Mu(binder, result) => self.mu(binder, result, scope),
-            ExprKind::Let(definitions, body) => match self.local_definitions(definitions, scope)? {
-                (defined, _) if defined.is_false() => Ok(Partial::undefined()),
-                (defined, inner) => Ok(self.expr(body, &inner)?.provided(defined)),
-            },
+            ExprKind::Let(definitions, body) => self.letting(definitions, body, scope),
             ExprKind::If(condition, then, otherwise) => {
                 let condition = self.pred(condition, scope)?;
                 if let Some(known) = condition.as_bool() {
@@ -157,6 +154,19 @@ impl Lowering<'_> {
             ExprKind::Op(op, operands) => {
                 self.strictly(operands, scope, |values| self.operator(*op, &values))
             }
+        }
+    }
+
+    fn letting(&self, definitions: &[(Name, Expr)], body: &Expr, scope: &Scope) -> Result<Partial> {
+        if let [(name, value)] = definitions
+            && let ExprKind::Op(Op::Min, of) = value.kind()
+            && let Some(result) = self.with_least(name, &of[0], body, scope)?
+        {
+            return Ok(result);
+        }
+        match self.local_definitions(definitions, scope)? {
+            (defined, _) if defined.is_false() => Ok(Partial::undefined()),
+            (defined, inner) => Ok(self.expr(body, &inner)?.provided(defined)),
         }
     }
 

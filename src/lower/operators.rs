@@ -10,7 +10,7 @@ use super::{
     value::{Partial, Value},
 };
 use crate::{
-    model::{Arithmetic, SetOp, Term},
+    model::{Arithmetic, SetOp, Term, TermKind},
     source::{Diagnostic, Result, Span},
     zcore::Op,
 };
@@ -142,7 +142,13 @@ impl Lowering<'_> {
                 Partial::new(interval.is_empty().negated(), Value::Number(end))
             }));
         }
-        let members = numbers.members(self)?;
+        let members = match numbers.members(self) {
+            Err(refusal) if least => {
+                let found = self.optionally(|| self.least_by_counting(numbers));
+                return found.flatten().ok_or(refusal);
+            }
+            members => members?,
+        };
         let defined = members.exist();
         let unbeaten = members.filter(|candidate| {
             let candidate = candidate.number();
@@ -155,6 +161,36 @@ impl Lowering<'_> {
             })
         })?;
         Ok(Partial::new(defined, self.any_of(unbeaten)?.value))
+    }
+
+    /// The least of infinitely many naturals, as in `min (\nat \setminus used)`. Counting upwards
+    /// soon comes to a number that is a member in every state.
+    fn least_by_counting(&self, numbers: &Set) -> Result<Option<Partial>> {
+        for family in numbers.generic_members(self)?.families {
+            let limits =
+                family.guard.conjuncts().into_iter().filter(|part| {
+                    matches!(part.kind(), TermKind::Less(..) | TermKind::LessEqual(..))
+                });
+            let is_negative = integer(&family.element)?.less(Term::int(0));
+            if !Term::exists(&family.variables, Term::all(limits).and(is_negative)).is_false() {
+                return Ok(None);
+            }
+        }
+        let mut cases = Vec::new();
+        for number in (0..).map(Term::int) {
+            self.spend_effort()?;
+            match numbers.contains(self, &Value::Number(number))? {
+                always if always.is_true() => {
+                    let least = (cases.into_iter())
+                        .rfold(number, |later, (is_member, number): (Term, Term)| {
+                            is_member.select(number, later)
+                        });
+                    return Ok(Some(Value::Number(least).into()));
+                }
+                is_member => cases.push((is_member, number)),
+            }
+        }
+        Ok(None)
     }
 }
 

@@ -1,5 +1,7 @@
 //! Building the stored term of a value.
 
+use indexmap::IndexMap;
+
 use super::{
     context::Lowering,
     layout::{self, PRESENT},
@@ -174,13 +176,16 @@ impl Lowering<'_> {
             is_total,
         ]);
         if let Some((base, changes)) = set.as_changes(shape) {
-            let mut term = base;
+            // A later change at the same argument makes an earlier one needless.
+            let mut latest = IndexMap::new();
             for (argument, new) in changes {
-                let argument = self.pack(&argument, from)?;
-                term = argument
-                    .fits
-                    .select(term.update(argument.term, slot(new)?), term);
+                let Packed { fits, term } = self.pack(&argument, from)?;
+                latest.shift_remove(&(fits, term));
+                latest.insert((fits, term), slot(new)?);
             }
+            let term = latest.into_iter().fold(base, |map, ((fits, at), new)| {
+                fits.select(map.update(at, new), map)
+            });
             return Ok(Packed { fits, term });
         }
         let result = if total {

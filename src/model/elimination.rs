@@ -23,7 +23,12 @@ struct Comparison {
 
 /// `exists variable: body` without the quantifier, if that is worthwhile and possible.
 pub(super) fn eliminate(variable: Bound, body: Term) -> Option<Term> {
-    if !variable.sort.is_number() || variable.sort.count() <= WIDEST_KEPT {
+    (variable.sort.count() > WIDEST_KEPT).then(|| by_limits(variable, body))?
+}
+
+/// `exists variable: body` without the quantifier, if the variable is a number and only compared.
+pub(super) fn by_limits(variable: Bound, body: Term) -> Option<Term> {
+    if !variable.sort.is_number() {
         return None;
     }
     let each = cases(variable, body, true)?.into_iter().map(|case| {

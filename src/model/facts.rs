@@ -3,7 +3,7 @@
 //! An operation must establish the state's invariant, which mostly means showing it of the part
 //! that did not change. Without that part, where the operation is enabled is far cheaper to say.
 
-use super::{Binding, Bound, Term, TermKind};
+use super::{Binding, Bound, Term, TermKind, substitution::refolded};
 
 /// Subterms looked at in one condition. A graph can be exponential as a tree, so the walk must end.
 const EFFORT: u32 = 5_000;
@@ -30,14 +30,18 @@ impl Term {
             parts.iter().map(simplify).collect::<Vec<_>>()
         };
         match self.kind() {
-            _ if facts.contains(&self) => Term::bool(true),
-            _ if facts.contains(&self.negated()) => Term::bool(false),
+            _ if self.is_among(|it| facts.contains(it)) => Term::bool(true),
+            _ if self.negated().is_among(|it| facts.contains(it)) => Term::bool(false),
             TermKind::Not(inner) => inner.simplified(facts, effort).negated(),
             TermKind::And(parts) => Term::all(in_turn(parts, |part| part)),
             TermKind::Or(parts) => Term::any(in_turn(parts, Term::negated)),
             TermKind::Implies(antecedent, consequent) => {
                 let parts = in_turn(&[*antecedent, *consequent], |part| part);
                 parts[0].implies(parts[1])
+            }
+            TermKind::Equal(..) | TermKind::Less(..) | TermKind::LessEqual(..) => {
+                let decided = |side| decided(side, facts, effort);
+                refolded(self.kind().map_children(decided), self.sort())
             }
             TermKind::Bind(binding @ (Binding::ForAll | Binding::Exists), variable, body) => {
                 let any = Bound::fresh(&variable.name, variable.sort);
@@ -68,9 +72,29 @@ impl Term {
     }
 }
 
+/// The branch of a conditional that the facts choose.
+fn decided(value: Term, facts: &[Term], effort: &mut u32) -> Term {
+    let TermKind::If(condition, then, otherwise) = *value.kind() else {
+        return value;
+    };
+    match condition.simplified(facts, effort).as_bool() {
+        Some(holds) => decided(if holds { then } else { otherwise }, facts, effort),
+        None => value,
+    }
+}
+
 /// Both lists of facts, and the consequents of those whose antecedents are among them.
 fn extended(facts: &[Term], more: Vec<Term>) -> Vec<Term> {
-    let mut all = [facts, &more].concat();
+    let spelt_out = |fact: Term| match fact.negated().kind() {
+        TermKind::Or(cases) => cases
+            .iter()
+            .map(|case| case.negated())
+            .chain([fact])
+            .collect(),
+        _ => vec![fact],
+    };
+    let mut all = facts.to_vec();
+    all.extend(more.into_iter().flat_map(spelt_out));
     let follows = |fact: &Term| match fact.kind() {
         TermKind::Implies(antecedent, consequent)
             if antecedent.conjuncts().iter().all(|part| all.contains(part)) =>

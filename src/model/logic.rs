@@ -35,6 +35,19 @@ impl Term {
         }
     }
 
+    /// Whether `has` holds of this condition, or of the same equation the other way round.
+    pub(super) fn is_among(self, has: impl Fn(&Term) -> bool) -> bool {
+        let mirrored = |equation: Term| match *equation.kind() {
+            TermKind::Equal(a, b) => Some(Term::new(TermKind::Equal(b, a), Sort::bool())),
+            _ => None,
+        };
+        let other = || match self.kind() {
+            TermKind::Not(inner) => mirrored(*inner).map(Term::negated),
+            _ => mirrored(self),
+        };
+        has(&self) || other().is_some_and(|other| has(&other))
+    }
+
     pub fn all(parts: impl IntoIterator<Item = Term>) -> Term {
         connect(true, parts)
     }
@@ -65,7 +78,7 @@ impl Term {
             consequent
                 .conjuncts()
                 .into_iter()
-                .filter(|part| !given.contains(part)),
+                .filter(|part| !part.is_among(|it| given.contains(it))),
         );
         match (self.as_bool(), rest.as_bool()) {
             (None, None) => Term::new(TermKind::Implies(self, rest), Sort::bool()),
@@ -134,10 +147,21 @@ fn connect(unit: bool, parts: impl IntoIterator<Item = Term>) -> Term {
             _ => flat.extend([part]),
         }
     }
-    if flat
-        .iter()
-        .any(|part| matches!(part.kind(), TermKind::Not(opposite) if flat.contains(opposite)))
-    {
+    // A part that the others contradict, or between them make true.
+    let is_there = |part: &Term| part.is_among(|it| flat.contains(it));
+    let is_opposed = |part: &Term| is_there(&part.negated());
+    let decides = |part: &Term| match part.kind() {
+        TermKind::And(inner) | TermKind::Or(inner) => inner.iter().all(is_opposed),
+        TermKind::Not(opposite) => match (opposite.kind(), unit) {
+            (TermKind::And(inner), true) | (TermKind::Or(inner), false) => {
+                inner.iter().all(is_there)
+            }
+            _ => is_there(opposite),
+        },
+        TermKind::Less(..) => is_opposed(part),
+        _ => false,
+    };
+    if flat.len() > 1 && flat.iter().any(decides) {
         return Term::bool(!unit);
     }
     let parts: Vec<Term> = flat.into_iter().collect();

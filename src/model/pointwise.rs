@@ -4,7 +4,10 @@
 //! conjunct looks at two keys. An operation that leaves a function open, subject to the state's
 //! invariant, is mostly of that form.
 
-use super::{Binding, Bound, SetOp, Sort, SortKind, Term, TermKind, elimination::WIDEST_KEPT};
+use super::{
+    Binding, Bound, SetOp, Sort, SortKind, Term, TermKind,
+    elimination::{WIDEST_KEPT, by_limits},
+};
 
 /// `exists variable: body` with narrower quantifiers, if that is worthwhile and possible.
 pub(super) fn take_apart(variable: Bound, body: Term) -> Option<Term> {
@@ -46,7 +49,8 @@ fn key_by_key(map: Bound, body: Term) -> Option<Term> {
         at(Term::bool(false))?.or(at(Term::bool(true))?)
     } else {
         let value = Bound::fresh(&map.name, values);
-        Term::exists(&[value], at(value.term())?)
+        let said = at(value.term())?;
+        by_limits(value, said).unwrap_or_else(|| Term::exists(&[value], said))
     };
     Some(Term::for_all(&[key], has_value))
 }

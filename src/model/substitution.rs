@@ -20,7 +20,7 @@ impl Term {
     }
 
     /// The term with `new` for `old`, and with what that decides folded away.
-    pub(super) fn rewritten(self, old: Term, new: Term) -> Term {
+    pub fn rewritten(self, old: Term, new: Term) -> Term {
         let mut replacement = |term: Term| {
             let may_hold_it = old.free().iter().all(|it| term.free().contains(it));
             (term == old)
@@ -48,7 +48,7 @@ fn walk(
     result
 }
 
-fn refolded(kind: TermKind, sort: Sort) -> Term {
+pub(super) fn refolded(kind: TermKind, sort: Sort) -> Term {
     match kind {
         TermKind::Not(inner) => inner.negated(),
         TermKind::And(parts) => Term::all(parts),

@@ -33,6 +33,7 @@ pub enum Op {
     /// Operands: the sets, then the generic actual, which is the result for no sets.
     BigIntersection,
     Size,
+    /// Of a set of anything but numbers, some member. Only a `Let` in a definition asks for that.
     Min,
     Max,
     // Relations. Operands are in the order written.

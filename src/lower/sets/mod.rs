@@ -9,6 +9,7 @@ mod bags;
 mod basic;
 mod closure;
 mod comprehension;
+mod picking;
 mod recursion;
 mod relations;
 mod sequences;

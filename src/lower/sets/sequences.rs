@@ -107,6 +107,16 @@ impl Sequence {
         })
     }
 
+    /// The items from position `low`, which is positive, to `high`.
+    fn slice(self, low: Term, high: Term) -> Sequence {
+        let last = high.less(self.length).select(high, self.length);
+        let length = last.minus(low).shifted(1).or_zero();
+        Sequence::new(
+            length.clamp(0, self.max_length().into()),
+            move |cx, position| self.at(cx, position.plus(low.shifted(-1))),
+        )
+    }
+
     /// The results of a function on positive numbers, in the order of their arguments.
     fn squash(cx: &Lowering, function: Set) -> Result<Sequence> {
         let keys = Set::new(Projection {
@@ -289,7 +299,13 @@ impl Lowering<'_> {
             Op::Filter => result(is_sequence, restricted(Side::Right, operands[1].set())?),
             Op::Extract => result(
                 is_sequence.and(self.subset(&operands[0].set(), &positive)?),
-                restricted(Side::Left, operands[0].set())?,
+                match operands[0].set().as_interval() {
+                    Some(Interval {
+                        low: Some(low),
+                        high: Some(high),
+                    }) => sequence.clone().slice(low, high),
+                    _ => restricted(Side::Left, operands[0].set())?,
+                },
             ),
             Op::Concat => {
                 let (is_back, back) = operands[1].set().as_sequence(self)?;

@@ -5,10 +5,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{
     machine::{
-        plan::isolate,
-        terms::{Junction, equal, junction, renaming, variable_like},
+        plan::{Split, isolate},
+        terms::{Junction, any, equal, junction, member, renaming, size, variable_like},
     },
-    zcore::{ExprKind, Name, Pred, PredKind, Quantifier, Relation, Rewriter, Variable},
+    zcore::{Expr, ExprKind, Name, Pred, PredKind, Quantifier, Relation, Rewriter, Variable},
 };
 
 /// Composing a schema with itself doubles its hidden variables each time.
@@ -20,6 +20,8 @@ pub struct Case {
     /// What is to be found: the primed variables and outputs, then the hidden variables.
     pub unknowns: IndexMap<Name, Variable>,
     pub hidden: Vec<Variable>,
+    /// The hidden variables that say where a sequence is cut.
+    pub cuts: Vec<Name>,
     pub conjuncts: Vec<Pred>,
     /// Every name in scope.
     pub names: FxHashSet<Name>,
@@ -37,9 +39,10 @@ pub fn offers(pred: &Pred, is_wanted: &dyn Fn(&Name) -> bool) -> bool {
         match part.kind() {
             _ if !part.free().iter().any(is_wanted) => {}
             PredKind::Relate(Relation::Equal, a, b)
-                if [(a, b), (b, a)]
-                    .iter()
-                    .any(|(pattern, value)| !isolate(pattern, value, is_wanted).is_empty()) =>
+                if [(a, b), (b, a)].iter().any(|(pattern, value)| {
+                    !isolate(pattern, value, is_wanted).is_empty()
+                        || Split::of(pattern, value, is_wanted).is_some()
+                }) =>
             {
                 return true;
             }
@@ -97,12 +100,47 @@ impl Case {
                         ));
                     }
                 }
+                _ => {
+                    self.cut(left, right);
+                    self.cut(right, left);
+                    self.conjuncts.push(pred.clone());
+                }
+            },
+            PredKind::Relate(Relation::Member, element, set) => match set.kind() {
+                ExprKind::Carrier(_) if element.as_var().is_some() => {}
+                // As equations, the results can be seen to leave their bounds.
+                ExprKind::Set(results)
+                    if element.as_var().is_some_and(is_unknown) && !set.free().is_empty() =>
+                {
+                    let cases = results.iter().map(|result| equal(element, result));
+                    let is_defined = member(set, &Expr::carrier(set.ty(), set.span()));
+                    self.conjuncts
+                        .extend([is_defined, any(cases.collect(), pred.span())]);
+                }
                 _ => self.conjuncts.push(pred.clone()),
             },
-            PredKind::Relate(Relation::Member, element, set)
-                if element.as_var().is_some() && matches!(set.kind(), ExprKind::Carrier(_)) => {}
             _ => self.conjuncts.push(pred.clone()),
         }
+    }
+
+    /// Lets a position be chosen for `u \cat v = whole`, so that the parts have equations.
+    fn cut(&mut self, pattern: &Expr, whole: &Expr) {
+        let is_unknown = |name: &Name| self.unknowns.contains_key(name);
+        let Some(split) = Split::of(pattern, whole, &is_unknown) else {
+            return;
+        };
+        let solved = isolate(pattern, whole, &is_unknown);
+        if solved
+            .iter()
+            .any(|(variable, _)| variable.expr() == split.part)
+        {
+            return;
+        }
+        let length = self.hide(&[variable_like(Name::new("cut"), &size(whole))])[0].expr();
+        self.cuts.extend(length.as_var().cloned());
+        self.conjuncts.push(member(&length, &split.lengths()));
+        self.conjuncts
+            .push(equal(&split.part, &split.value(length)));
     }
 
     /// Whether the predicate can be tested before anything has been found.

@@ -6,6 +6,7 @@
 mod cases;
 mod framing;
 mod order;
+mod pointwise;
 mod slips;
 
 use std::collections::VecDeque;
@@ -29,6 +30,7 @@ use crate::{
 };
 use cases::{Case, alternatives};
 use order::Order;
+use pointwise::whole_equation;
 
 /// Cases multiply. Past this many, disjunctions stay in the exit guards.
 const MOST_CASES: usize = 32;
@@ -184,6 +186,15 @@ impl<'a> Analysis<'a> {
                     .is_absurd()
             });
             if cases.is_empty() {
+                let open = case.unknowns.values();
+                let implied: Vec<Pred> = open
+                    .filter(|unknown| order.open.contains(&unknown.name))
+                    .filter_map(|unknown| whole_equation(unknown, &case.conjuncts, &before))
+                    .collect();
+                if !implied.is_empty() {
+                    case.conjuncts.extend(implied);
+                    order = Order::new(&case, &self.invariant);
+                }
                 order.complete();
                 commands.push((path, self.command(&case, order, &before, &given)));
                 continue;

@@ -6,7 +6,7 @@ use super::cases::Case;
 use crate::{
     machine::{
         Assignment,
-        plan::isolate,
+        plan::{isolate, least_length},
         terms::{has_branch, relate, size},
     },
     zcore::{Expr, ExprKind, Name, Op, Pred, PredKind, Relation, Variable},
@@ -87,8 +87,10 @@ impl<'c> Order<'c> {
         let mut candidates: Vec<(usize, &Variable)> =
             self.case.unknowns.values().enumerate().collect();
         let results = candidates.len() - self.case.hidden.len();
-        candidates
-            .sort_by_key(|(index, variable)| (defined.contains(&variable.name), *index < results));
+        candidates.sort_by_key(|(index, Variable { name, .. })| {
+            let is_cut = self.case.cuts.contains(name);
+            (!is_cut, defined.contains(name), *index < results)
+        });
         for (_, variable) in candidates {
             if self.open.remove(&variable.name) {
                 self.chosen.push(variable.clone());
@@ -178,20 +180,10 @@ fn names_only<'e>(
 
 /// A guard that keeps the pattern from being taken apart where that is undefined.
 fn fits(pattern: &Expr, value: &Expr) -> Option<Pred> {
-    let length = |part: &Expr| {
-        if let ExprKind::Sequence(items) = part.kind() {
-            items.len() as i64
-        } else {
-            0
-        }
-    };
-    let least = match pattern.kind() {
-        ExprKind::Construct(id, branch, Some(payload)) => {
-            return Some(has_branch(value, *id, *branch, payload.ty()));
-        }
-        ExprKind::Op(Op::Concat, parts) => parts.iter().map(length).sum(),
-        _ => length(pattern),
-    };
+    if let ExprKind::Construct(id, branch, Some(payload)) = pattern.kind() {
+        return Some(has_branch(value, *id, *branch, payload.ty()));
+    }
+    let least = least_length(pattern);
     (least > 0).then(|| {
         relate(
             Relation::GreaterEqual,

@@ -37,6 +37,14 @@ fn leaves_free(analysis: &Analysis, command: &Command, variable: &Variable) -> b
             .all(|conjunct| !conjunct.mentions(&variable.name) || declares(conjunct, variable))
 }
 
+impl Analysis<'_> {
+    /// Whether the state schema relates the primed variable to another.
+    fn is_tied(&self, variable: &Variable) -> bool {
+        let mut conjuncts = self.primed_constraint.iter();
+        conjuncts.any(|conjunct| conjunct.mentions(&variable.name) && conjunct.free().len() > 1)
+    }
+}
+
 fn names(variables: &[&Variable]) -> String {
     listing(variables.iter().map(|variable| variable.name.clone()))
 }
@@ -84,8 +92,13 @@ pub fn in_operation(analysis: &Analysis, operation: &Part, commands: &Commands) 
         } else {
             " in some case"
         };
+        let is_tied = |variable: &&Variable| analysis.is_tied(variable);
+        let allowed = match free.iter().any(is_tied) {
+            true => format!(" that `{}` allows", analysis.state.name),
+            false => String::new(),
+        };
         let message = format!(
-            "`{name}` leaves {} unconstrained{when}, so any value may result",
+            "`{name}` leaves {} unconstrained{when}, so any value{allowed} may result",
             names(&free)
         );
         let hint = format!(
@@ -146,13 +159,11 @@ pub fn in_initialisation(
     commands: &Commands,
 ) -> Option<Diagnostic> {
     let is_free = |variable: &&Variable| {
-        let is_related =
-            |conjunct: &Pred| conjunct.mentions(&variable.name) && conjunct.free().len() > 1;
         commands
             .commands
             .iter()
             .all(|command| leaves_free(analysis, command, variable))
-            && !analysis.primed_constraint.iter().any(is_related)
+            && !analysis.is_tied(variable)
     };
     let free: Vec<&Variable> = analysis.after.iter().filter(is_free).collect();
     (!free.is_empty() && init.name != analysis.state.name).then(|| {

@@ -422,7 +422,7 @@ fn is_function(value: &Expr) -> bool {
 fn calls_shrink(id: ConstantId, value: &Expr) -> bool {
     let is_smaller = |part: Child| {
         matches!(part, Child::Expr(part) if matches!(part.kind(),
-            ExprKind::Payload(..) | ExprKind::Op(Op::Subtract | Op::Div | Op::Tail | Op::Front | Op::Difference | Op::DomSubtract, _)))
+            ExprKind::Payload(..) | ExprKind::Op(Op::Subtract | Op::Div | Op::Tail | Op::Front | Op::Difference | Op::DomSubtract | Op::BagDifference, _)))
     };
     let arguments = Child::Expr(value)
         .descendants()

@@ -4,6 +4,7 @@
 //! were written, except that a claim about infinitely many arguments is tested within bounds.
 
 mod clauses;
+mod collections;
 mod definitions;
 mod functions;
 mod obligations;

@@ -1,15 +1,16 @@
 //! Turning a clause's patterns into tests on a function's parameters.
 
-use super::clauses::{Body, Clause};
+use super::{
+    clauses::{Body, Clause},
+    collections::{Cut, is_occupied},
+};
 use crate::{
     machine::{
         facts::{Extent, World},
         plan::is_finite,
-        terms::{equal, has_branch, member, relate, size, unfold, variable_like},
+        terms::{equal, has_branch, not, relate, size, unfold},
     },
-    zcore::{
-        Binder, Expr, ExprKind, Name, Op, Pred, PredKind, Relation, Rewriter, Substitution, Type,
-    },
+    zcore::{Expr, ExprKind, Name, Op, Pred, PredKind, Relation, Rewriter, Substitution, Type},
 };
 
 /// A clause in terms of the parameters alone: where `tests` hold, the constant gives `body`.
@@ -35,8 +36,8 @@ struct Matcher<'a> {
     tests: Vec<Pred>,
     /// Parts of patterns that must equal a value, once their variables are bound.
     equations: Vec<(Expr, Expr)>,
-    /// For `\{x\} \cup s`: the member taken out, and the set that it came from.
-    witness: Option<(Expr, Expr)>,
+    /// The collection that a member has been taken out of. There can be only one.
+    cut: Option<Cut>,
     is_instance: bool,
 }
 
@@ -54,7 +55,7 @@ pub fn case(
         bound: Vec::new(),
         tests: Vec::new(),
         equations: Vec::new(),
-        witness: None,
+        cut: None,
         is_instance: false,
     };
     for (pattern, subject) in patterns.iter().zip(subjects) {
@@ -140,8 +141,7 @@ impl Matcher<'_> {
             ExprKind::Op(Op::Concat, halves) if items.is_some() => {
                 self.concatenation(halves, value, items)
             }
-            ExprKind::Op(Op::Union, halves)
-                if self.witness.is_none() && self.insertion(halves, &value, &set) => {}
+            _ if self.collection(pattern, &value, &set).is_some() => {}
             _ => self.equations.push((pattern.clone(), value)),
         }
     }
@@ -218,89 +218,92 @@ impl Matcher<'_> {
         }
     }
 
-    /// Matches `\{x\} \cup s`, taking `x` to be outside `s`.
-    fn insertion(&mut self, halves: &[Expr], value: &Expr, set: &Option<Expr>) -> bool {
-        let is_single = |half: &Expr| matches!(half.kind(), ExprKind::Set(one) if one.len() == 1 && one[0].as_var().is_some());
-        let Some(index) = halves.iter().position(is_single) else {
-            return false;
+    /// Matches `\{x\}`, `\{x\} \cup s` or `s \cup t`, or the like for a function or a bag.
+    fn collection(&mut self, pattern: &Expr, value: &Expr, set: &Option<Expr>) -> Option<()> {
+        let (value, set) = (value.clone(), set.clone());
+        let cut = Cut::of(self.world, &Subject { value, set }).filter(|_| self.cut.is_none())?;
+        let (taken, rest) = (cut.taken.clone(), cut.rest.clone());
+        let (test, parts) = match pattern.kind() {
+            ExprKind::Op(op, halves) if cut.is_undone_by(*op) => {
+                let (a, b) = (&halves[0], &halves[1]);
+                match (cut.only_item(a), cut.only_item(b)) {
+                    (Some(item), _) => (None, vec![(item, taken), (b, rest)]),
+                    (_, Some(item)) => (None, vec![(item, taken), (a, rest)]),
+                    _ => (
+                        Some(not(&cut.is_single())),
+                        vec![(a, cut.single.clone()), (b, rest)],
+                    ),
+                }
+            }
+            _ => (
+                Some(cut.is_single()),
+                vec![(cut.only_item(pattern)?, taken)],
+            ),
         };
-        let (ExprKind::Set(one), span) = (halves[index].kind(), value.span()) else {
-            return false;
-        };
-        let members = match set
-            .as_ref()
-            .map(|set| unfold(&self.world.globals, set).kind())
-        {
-            Some(ExprKind::Op(Op::Power | Op::Finite, of)) => Some(of[0].clone()),
-            _ => None,
-        };
-        let taken = match one[0].ty() {
-            Type::Number => Expr::op(Op::Min, [value.clone()], Type::Number, span),
-            _ => variable_like(
-                Name::new("member").fresh(|name| value.mentions(name)),
-                &one[0],
-            )
-            .expr(),
-        };
-        self.is_instance = true;
-        self.tests.push(relate(
-            Relation::NotEqual,
-            value,
-            &Expr::new(ExprKind::Set(Vec::new()), value.ty().clone(), span),
-        ));
-        let single = Expr::new(ExprKind::Set(vec![taken.clone()]), value.ty().clone(), span);
-        let rest = Expr::op(
-            Op::Difference,
-            [value.clone(), single],
-            value.ty().clone(),
-            span,
-        );
-        self.bind(
-            &one[0],
-            Subject {
-                value: taken.clone(),
-                set: members.clone(),
-            },
-        );
-        self.bind(
-            &halves[1 - index],
-            Subject {
-                value: rest,
-                set: members.and(set.clone()),
-            },
-        );
-        self.witness = Some((taken, value.clone()));
-        true
+        self.take(cut, parts);
+        self.tests.extend(test);
+        Some(())
     }
 
-    /// Whether the condition holds of whatever its variable was bound to.
-    fn is_implied(&self, condition: &Pred) -> bool {
-        let PredKind::Relate(relation, element, set) = condition.kind() else {
-            return false;
+    /// Matches a condition `x \in s` or `x \in \dom f` where no pattern gives `x`.
+    fn drawn(&mut self, condition: &Pred) -> Option<()> {
+        let PredKind::Relate(relation, element, source) = condition.kind() else {
+            return None;
         };
-        let subject = |expr: &Expr| {
-            self.bound
-                .iter()
-                .find(|(name, _)| Some(name) == expr.as_var())
-                .map(|(_, subject)| subject)
+        if self.cut.is_some() || !element.free().iter().any(|name| self.is_open(name)) {
+            return None;
+        }
+        let (whole, is_key) = match (relation, source.kind()) {
+            (Relation::Member, ExprKind::Op(Op::Dom, of)) => (&of[0], true),
+            (Relation::Member, _) => (source, false),
+            (Relation::InBag, _) => (source, true),
+            _ => return None,
+        };
+        let cut = Cut::of(self.world, self.subject(whole)?)?;
+        let part = match is_key {
+            true => Subject {
+                value: cut.key()?,
+                set: None,
+            },
+            false => Some(cut.taken.clone()).filter(|_| !cut.is_bag())?,
+        };
+        self.take(cut, vec![(element, part)]);
+        Some(())
+    }
+
+    fn take(&mut self, cut: Cut, parts: Vec<(&Expr, Subject)>) {
+        self.is_instance = true;
+        self.tests.push(cut.has_members());
+        self.cut = Some(cut);
+        for (pattern, subject) in parts {
+            self.bind(pattern, subject);
+        }
+    }
+
+    /// What the expression was bound to, if it is a variable.
+    fn subject(&self, expr: &Expr) -> Option<&Subject> {
+        let mut bound = self.bound.iter();
+        let (_, subject) = bound.find(|(name, _)| Some(name) == expr.as_var())?;
+        Some(subject)
+    }
+
+    /// What a declaration adds to the set that its variable's subject is known to be in.
+    fn beyond_known(&self, condition: &Pred) -> Option<Vec<Pred>> {
+        let PredKind::Relate(Relation::Member, element, set) = condition.kind() else {
+            return None;
         };
         let globals = &self.world.globals;
-        match (
-            relation,
-            subject(element),
-            subject(set).map(|rest| rest.value.kind()),
-        ) {
-            (
-                Relation::Member,
-                Some(Subject {
-                    set: Some(known), ..
-                }),
-                _,
-            ) => unfold(globals, known) == unfold(globals, set),
-            (Relation::NotMember, Some(taken), Some(ExprKind::Op(Op::Difference, sets))) => {
-                *sets[1].kind() == ExprKind::Set(vec![taken.value.clone()])
+        let known = unfold(globals, self.subject(element)?.set.as_ref()?);
+        let set = unfold(globals, set);
+        match (known.kind(), set.kind()) {
+            _ if known == set => Some(Vec::new()),
+            (ExprKind::Op(Op::Finite, a), ExprKind::Op(Op::NonEmptyFinite, b))
+            | (ExprKind::Op(Op::Power, a), ExprKind::Op(Op::NonEmptyPower, b))
+                if a == b =>
+            {
+                Some(vec![is_occupied(element)])
             }
-            _ => false,
+            _ => None,
         }
     }
 
@@ -344,10 +347,13 @@ impl Matcher<'_> {
             Body::Value(value) => value.free(),
             Body::Truth(truth) => truth.free(),
         };
+        for condition in &self.clause.conditions {
+            self.drawn(condition);
+        }
         let mut conditions = Vec::new();
         for condition in &self.clause.conditions {
             match condition.kind() {
-                _ if self.is_implied(condition) || self.is_idle(condition, free) => {}
+                _ if self.is_idle(condition, free) => {}
                 // A local definition, like `y = x + 1`. It stays as a test that it is defined.
                 PredKind::Relate(Relation::Equal, left, right)
                     if left.as_var().is_some_and(|name| self.is_open(name))
@@ -355,9 +361,12 @@ impl Matcher<'_> {
                 {
                     let value = self.substitution().expr(right);
                     self.bind(left, Subject { value, set: None });
-                    conditions.push(condition);
+                    conditions.push(condition.clone());
                 }
-                _ => conditions.push(condition),
+                _ => conditions.extend(
+                    self.beyond_known(condition)
+                        .unwrap_or(vec![condition.clone()]),
+                ),
             }
         }
         let patterns = self
@@ -382,21 +391,22 @@ impl Matcher<'_> {
         );
         tests.extend(
             conditions
-                .into_iter()
+                .iter()
                 .map(|condition| substitution.pred(condition)),
         );
         let mut body = match body {
             Body::Value(value) => Body::Value(substitution.expr(value)),
             Body::Truth(truth) => Body::Truth(substitution.pred(truth)),
         };
-        if let Some((taken, set)) = &self.witness
-            && let Some(name) = taken.as_var()
-        {
-            let (Body::Value(value), false) = (&body, tests.iter().any(|test| test.mentions(name)))
-            else {
+        if let Some(cut) = &self.cut {
+            // A test of the member would have to be tried on each, so it must hold of them all.
+            let facts = self.world.start().afresh(&cut.facts());
+            tests.retain(|test| !test.mentions(&cut.witness) || !facts.proves(test));
+            let is_tested = tests.iter().any(|test| test.mentions(&cut.witness));
+            let (Body::Value(value), false) = (&body, is_tested) else {
                 return None;
             };
-            body = Body::Value(for_each_member(taken, set, value));
+            body = Body::Value(cut.binding(value));
         }
         Some(Case {
             tests,
@@ -404,32 +414,4 @@ impl Matcher<'_> {
             is_instance: self.is_instance,
         })
     }
-}
-
-/// The one result that `value` has, whichever member of `set` is `taken`.
-fn for_each_member(taken: &Expr, set: &Expr, value: &Expr) -> Expr {
-    let span = value.span();
-    let over = |element: &Expr, set: &Expr| Binder {
-        variables: element
-            .as_var()
-            .map(|name| variable_like(name.clone(), element))
-            .into_iter()
-            .collect(),
-        constraint: member(element, set),
-    };
-    let results = Expr::new(
-        ExprKind::Comprehension(over(taken, set), value.clone()),
-        Type::set_of(value.ty().clone()),
-        span,
-    );
-    let result = variable_like(
-        Name::new("result").fresh(|name| results.mentions(name)),
-        value,
-    )
-    .expr();
-    Expr::new(
-        ExprKind::Mu(over(&result, &results), result),
-        value.ty().clone(),
-        span,
-    )
 }

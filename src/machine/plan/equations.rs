@@ -1,6 +1,9 @@
 //! Solving an equation by inverting the operators around its unknowns.
 
-use crate::zcore::{Expr, ExprKind, Name, Op, Type, Variable};
+use crate::{
+    machine::terms::size,
+    zcore::{Expr, ExprKind, Name, Op, Type, Variable},
+};
 
 /// What `pattern = value` implies about the variables that `is_unknown`: each pair is a variable
 /// and an expression, free of unknowns, that it must equal. The converse need not hold, so the
@@ -45,8 +48,7 @@ impl Isolation<'_> {
             return;
         }
         let span = value.span();
-        let number =
-            |op, a: &Expr, b: &Expr| Expr::op(op, [a.clone(), b.clone()], Type::Number, span);
+        let number = |op, a: &Expr, b: &Expr| number(op, a.clone(), b.clone());
         match pattern.kind() {
             ExprKind::Var(name)
                 if self
@@ -109,6 +111,10 @@ impl Isolation<'_> {
                 (Op::Negate | Op::Reverse | Op::Inverse, [a]) => {
                     self.equate(a, Expr::op(*op, [value], a.ty().clone(), span))
                 }
+                (Op::BagUnion, [a, known] | [known, a]) if self.is_known(known) => {
+                    let rest = [value, known.clone()];
+                    self.equate(a, Expr::op(Op::BagDifference, rest, a.ty().clone(), span))
+                }
                 (Op::Concat, [front, back]) => self.concatenation(front, back, value),
                 _ => {}
             },
@@ -116,7 +122,7 @@ impl Isolation<'_> {
         }
     }
 
-    /// `front \cat back = whole`, where one side is a display and so has a known length.
+    /// `front \cat back = whole`, where the length of one side is known.
     fn concatenation(&mut self, front: &Expr, back: &Expr, whole: Expr) {
         let span = whole.span();
         let shorten = |op, sequence: Expr| Expr::op(op, [sequence], front.ty().clone(), span);
@@ -139,6 +145,103 @@ impl Isolation<'_> {
                 rest = shorten(Op::Front, rest);
             }
             self.equate(front, rest);
+        } else if let Some(cut) = length(front, self.is_unknown).or_else(|| {
+            Some(number(
+                Op::Subtract,
+                size(&rest),
+                length(back, self.is_unknown)?,
+            ))
+        }) {
+            let next = number(Op::Add, cut.clone(), Expr::integer(1, span));
+            self.equate(front, slice(&rest, Expr::integer(1, span), cut));
+            self.equate(back, slice(&rest, next, size(&rest)));
         }
+    }
+}
+
+fn number(op: Op, a: Expr, b: Expr) -> Expr {
+    let span = a.span();
+    Expr::op(op, [a, b], Type::Number, span)
+}
+
+/// The sequence's length, if that does not depend on the unknowns.
+fn length(sequence: &Expr, is_unknown: &dyn Fn(&Name) -> bool) -> Option<Expr> {
+    match sequence.kind() {
+        ExprKind::Sequence(items) => Some(Expr::integer(items.len() as i64, sequence.span())),
+        _ if !sequence.free().iter().any(is_unknown) => Some(size(sequence)),
+        ExprKind::Op(Op::Concat, halves) => {
+            let [front, back] = [0, 1].map(|half| length(&halves[half], is_unknown));
+            Some(number(Op::Add, front?, back?))
+        }
+        _ => None,
+    }
+}
+
+/// How many items the displays in a concatenation have.
+pub fn least_length(sequence: &Expr) -> i64 {
+    match sequence.kind() {
+        ExprKind::Sequence(items) => items.len() as i64,
+        ExprKind::Op(Op::Concat, halves) => halves.iter().map(least_length).sum(),
+        _ => 0,
+    }
+}
+
+fn slice(sequence: &Expr, first: Expr, last: Expr) -> Expr {
+    let (span, ty) = (sequence.span(), sequence.ty().clone());
+    let positions = Expr::op(Op::Range, [first, last], Type::set_of(Type::Number), span);
+    Expr::op(Op::Extract, [positions, sequence.clone()], ty, span)
+}
+
+/// An equation like `u \cat v = whole`. It has a solution for each length of its first unknown
+/// part at most, so there is no need to try every sequence.
+pub struct Split {
+    pub part: Expr,
+    /// The length of what comes before it.
+    offset: Expr,
+    /// How many items the displays in the pattern take up.
+    taken: i64,
+    whole: Expr,
+}
+
+impl Split {
+    pub fn of(pattern: &Expr, whole: &Expr, is_unknown: &dyn Fn(&Name) -> bool) -> Option<Split> {
+        let (mut part, mut offset) = (pattern, Expr::integer(0, whole.span()));
+        while let ExprKind::Op(Op::Concat, halves) = part.kind() {
+            part = &halves[0];
+            if let Some(skipped) = length(part, is_unknown) {
+                (part, offset) = (&halves[1], number(Op::Add, offset, skipped));
+            }
+        }
+        let is_open = part.as_var().is_some_and(is_unknown);
+        (is_open && part != pattern && !whole.free().iter().any(is_unknown)).then(|| Split {
+            part: part.clone(),
+            offset,
+            taken: least_length(pattern),
+            whole: whole.clone(),
+        })
+    }
+
+    /// The lengths that the part can have.
+    pub fn lengths(&self) -> Expr {
+        let span = self.whole.span();
+        let most = match self.taken {
+            0 => size(&self.whole),
+            taken => number(Op::Subtract, size(&self.whole), Expr::integer(taken, span)),
+        };
+        let ends = [Expr::integer(0, span), most];
+        Expr::op(Op::Range, ends, Type::set_of(Type::Number), span)
+    }
+
+    /// The part, if it has this length.
+    pub fn value(&self, length: Expr) -> Expr {
+        let one = Expr::integer(1, length.span());
+        let (first, last) = match self.offset.as_integer() {
+            Some(0) => (one, length),
+            _ => (
+                number(Op::Add, self.offset.clone(), one),
+                number(Op::Add, self.offset.clone(), length),
+            ),
+        };
+        slice(&self.whole, first, last)
     }
 }

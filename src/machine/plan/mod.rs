@@ -10,7 +10,7 @@ mod search;
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
-pub use equations::isolate;
+pub use equations::{Split, isolate, least_length};
 pub use finite::is_finite;
 
 use super::Globals;

@@ -4,8 +4,10 @@
 use std::cell::Cell;
 
 use super::{
-    Plan, Step, Unconfined, equations::isolate_by, finite::Finiteness, helper, ranges::Limits,
+    Plan, Split, Step, Unconfined, equations::isolate_by, finite::Finiteness, helper,
+    ranges::Limits,
 };
+use crate::machine::terms::{member, size, variable_like};
 use crate::zcore::{
     Arrow, Binder, Expr, ExprKind, Name, Op, Pred, PredKind, Quantifier, Relation, Rewriter,
     Substitution, Type, Variable,
@@ -294,7 +296,6 @@ impl Search<'_> {
                 vec![positions, items],
             )
         };
-        let size = |of: &Expr| Expr::op(Op::Size, [of.clone()], Type::Number, span);
         let side = |op, index| {
             Some(Expr::op(
                 op,
@@ -317,11 +318,7 @@ impl Search<'_> {
             (Relation::Prefix | Relation::Suffix | Relation::Infix, ..) => {
                 (pattern, sequences(size(known), side(Op::Ran, 1)?), false)
             }
-            (Relation::Equal, ExprKind::Op(Op::Concat, _), _) => (
-                self.unknown_part(pattern)?,
-                sequences(size(known), side(Op::Ran, 1)?),
-                false,
-            ),
+            (Relation::Equal, ExprKind::Op(Op::Concat, _), _) => return self.parts(pattern, known),
             _ => return None,
         };
         (!self.isolate(pattern, pattern).is_empty()).then(|| Source {
@@ -331,15 +328,22 @@ impl Search<'_> {
         })
     }
 
-    /// The first unknown among concatenated sequences.
-    fn unknown_part<'e>(&self, sequence: &'e Expr) -> Option<&'e Expr> {
-        match sequence.kind() {
-            ExprKind::Op(Op::Concat, parts) => {
-                parts.iter().find_map(|part| self.unknown_part(part))
-            }
-            ExprKind::Var(name) if self.is_unknown(name) => Some(sequence),
-            _ => None,
-        }
+    /// The candidates for the first unknown among concatenated sequences.
+    fn parts(&self, pattern: &Expr, whole: &Expr) -> Option<Source> {
+        let split = Split::of(pattern, whole, &|name| self.is_unknown(name))?;
+        let (lengths, span) = (split.lengths(), whole.span());
+        let length = helper(&variable_like(Name::new("length"), &size(whole)));
+        let part = split.value(length.expr());
+        let binder = Binder {
+            constraint: member(&length.expr(), &lengths),
+            variables: vec![length],
+        };
+        let ty = Type::set_of(whole.ty().clone());
+        Some(Source {
+            pattern: split.part,
+            set: Expr::new(ExprKind::Comprehension(binder, part), ty, span),
+            covers: None,
+        })
     }
 
     /// The rest of the plan, if replacing a conjunct by what it is made of leads to one.
