@@ -18,16 +18,15 @@ pub fn run(args: Args, console: &mut Console) -> Outcome {
         .map(|path| console.sources.read(path));
     let files = files.collect::<Result<Vec<_>>>()?;
     let (document, mut diagnostics) = syntax::parse(&mut console.sources, &files);
-    let (checked, type_faults) = types::check(&document);
-    diagnostics.extend(type_faults);
+    diagnostics.extend(types::diagnose(&document));
     let flags = document
         .flag_lines
         .iter()
         .map(|&line| Flags::from_comment(console.sources.slice(line), line));
     diagnostics.extend(flags.filter_map(Result::err));
     diagnostics.sort_by_key(|diagnostic| diagnostic.span);
-    // Freeing the two trees node by node would add a third to the time.
-    std::mem::forget((document, checked));
+    // Freeing the tree node by node would only add to the time.
+    std::mem::forget(document);
     console.accept(diagnostics)?;
     Ok(Status::Success)
 }

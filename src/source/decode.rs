@@ -11,12 +11,14 @@ pub fn decode(mut bytes: Vec<u8>) -> Option<String> {
     } else {
         encoding.decode_without_bom_handling(&bytes).0.into_owned()
     };
-    if text.starts_with("%PDF-") || text.trim_end_matches('\0').contains('\0') {
+    if text.starts_with("%PDF-")
+        || memchr::memchr(0, text.trim_end_matches('\0').as_bytes()).is_some()
+    {
         return None;
     }
     let plain = [("\r\n", "\n"), ("\r", "\n"), ("\u{A0}", " ")];
     Some(plain.iter().fold(text, |text, (from, to)| {
-        if text.contains(from) {
+        if memchr::memmem::find(text.as_bytes(), from.as_bytes()).is_some() {
             text.replace(from, to)
         } else {
             text

@@ -17,12 +17,21 @@ mod spellings;
 mod tests;
 mod tex;
 mod token;
+mod walk;
 mod word;
 
 pub use reader::read as parse;
 pub use word::{Word, is_stroke};
 
+use rustc_hash::FxHashSet;
+
 use crate::source::{FileId, Result, Sources, Span};
+
+/// The name of the free type `false | true`, which a document may use without defining it.
+pub const BOOLEANS: &str = "𝔹";
+
+/// Opens Z that `fuzz` reads, and that z2sal and LaTeX skip without a word.
+pub const FOR_FUZZ: &str = "\\iffalse % for fuzz";
 
 /// The Z of some files, read in order.
 #[derive(Debug, Default)]
@@ -36,6 +45,8 @@ pub struct Document {
     pub includes: Vec<(Span, FileId)>,
     /// Whether there is a section header or a Unicode box, so that ISO's precedences apply.
     pub iso: bool,
+    /// The names that were written in quotation marks, as if they were strings.
+    pub quoted: FxHashSet<Word>,
     lexicon: lexer::Lexicon,
     notation: layout::Notation,
 }

@@ -22,7 +22,7 @@ const INFIX: &[(Role, u32, bool, &str)] = &[
         Role::Relation,
         0,
         false,
-        "= ≠ ∈ ∉ ⊆ ⊂ ⊇ ⊃ < ≤ > ≥ prefix suffix infix ⋿ ⊑ partition applies$to",
+        "= ≠ ∈ ∉ ⊆ ⊂ ⊇ ⊃ ⊈ ⊄ < ≤ > ≥ prefix suffix infix ⋿ ⊑ partition applies$to",
     ),
     (
         Role::Generic,
@@ -79,7 +79,7 @@ pub struct Entry {
 
 #[derive(Clone, Debug)]
 pub struct Operators {
-    entries: FxHashMap<&'static str, Entry>,
+    entries: FxHashMap<Word, Entry>,
 }
 
 impl Default for Operators {
@@ -105,7 +105,7 @@ impl Default for Operators {
         }
         let leading = Some(Template::new("- _", Role::Function));
         table.entries.insert(
-            "negate",
+            Word::new("negate"),
             Entry {
                 leading,
                 takes_right: true,
@@ -124,7 +124,7 @@ impl Operators {
     pub fn declare(&mut self, template: Template) {
         let parts: Vec<&'static str> = template.name.as_str().split(' ').collect();
         for (index, &word) in parts.iter().enumerate().filter(|(_, part)| !is_place(part)) {
-            let entry = self.entries.entry(word).or_default();
+            let entry = self.entries.entry(Word::new(word)).or_default();
             match index {
                 0 => entry.leading = Some(template),
                 1 if is_place(parts[0]) => entry.following = Some(template),
@@ -136,16 +136,23 @@ impl Operators {
         }
     }
 
+    #[inline]
     pub fn entry(&self, word: Word) -> Option<Entry> {
-        if let Some(entry) = self.entries.get(word.as_str()) {
-            return Some(*entry);
+        match self.entries.get(&word) {
+            Some(entry) => Some(*entry),
+            None if word.as_bytes().first().is_some_and(u8::is_ascii_alphabetic) => None,
+            None => self.decorated_entry(word),
         }
-        // A decorated symbol is still an operator, but `id?` is a name.
+    }
+
+    /// A decorated symbol is still an operator, but `id?` is a name.
+    #[cold]
+    fn decorated_entry(&self, word: Word) -> Option<Entry> {
         if word.starts_with(char::is_alphabetic) || !word.ends_with(is_stroke) {
             return None;
         }
         let (stem, strokes) = word.split_strokes();
-        let entry = self.entries.get(stem)?;
+        let entry = self.entries.get(&Word::new(stem))?;
         let decorate = |template: Template| Template {
             name: template.name.decorated(strokes),
             ..template
@@ -191,6 +198,6 @@ impl Template {
             .name
             .strip_prefix("_ ")
             .and_then(|rest| rest.strip_suffix(" _"));
-        word.is_some_and(|word| !word.contains(' '))
+        word.is_some_and(|word| word.bytes().all(|byte| byte != b' '))
     }
 }

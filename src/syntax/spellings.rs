@@ -8,9 +8,9 @@ use super::token::Kind;
 
 #[rustfmt::skip]
 pub const KEYWORDS: &[(Kind, &str)] = &[
-    (Kind::Break, r"\\ \zbreak \Zbreak \ZBREAK \znewpage \newline \cr"),
+    (Kind::Break, r"\\ \zbreak \Zbreak \ZBREAK \znewpage \newline \cr \par"),
     (Kind::Also, r"\also \Also \ALSO"),
-    (Kind::Where, r"\where \ST ├"),
+    (Kind::Where, r"\where \ST \Where \hline ├"),
     (Kind::OpenParen, "("),
     (Kind::CloseParen, ")"),
     (Kind::OpenBracket, r"[ \lsch \lbrack"),
@@ -23,8 +23,8 @@ pub const KEYWORDS: &[(Kind, &str)] = &[
     (Kind::CloseBag, r"\rbag \rrbracket ⟧ 〛"),
     (Kind::OpenBinding, r"\lblot ⦉"),
     (Kind::CloseBinding, r"\rblot ⦊"),
-    (Kind::OpenData, r"\ldata \lang \llangle ⟪ 《 « <<"),
-    (Kind::CloseData, r"\rdata \rang \rrangle ⟫ 》 » >>"),
+    (Kind::OpenData, r"\ldata \ll \lang \llangle ⟪ 《 « <<"),
+    (Kind::CloseData, r"\rdata \gg \rang \rrangle ⟫ 》 » >>"),
     (Kind::Comma, ","),
     (Kind::Semicolon, ";"),
     (Kind::Colon, r": \colon ∶"),
@@ -36,12 +36,12 @@ pub const KEYWORDS: &[(Kind, &str)] = &[
     (Kind::Operand, r"\_ \varg"),
     (Kind::OperandList, r"\listarg ,,"),
     (Kind::DoubleEquals, r"== \bind \leadsto ⩵"),
-    (Kind::Defs, r"\defs \sdef \sdefs \varsdef \triangleq ≙ ≜ ≝"),
+    (Kind::Defs, r"\defs \sdef \sdefs \varsdef \triangleq \doteq \eqdef ≙ ≜ ≝"),
     (Kind::FreeEquals, r"::= \ddef \Coloneqq ⩴"),
     (Kind::Assign, ":= ≔"),
     (Kind::Turnstile, r"\vdash \shows \thrm ⊢"),
-    (Kind::True, r"true \true"),
-    (Kind::False, r"false \false"),
+    (Kind::True, r"true \true \True \TRUE"),
+    (Kind::False, r"false \false \False \FALSE"),
     (Kind::Not, r"\lnot \neg \znot ¬"),
     (Kind::And, r"\land \wedge \zand ∧"),
     (Kind::Or, r"\lor \vee \zor ∨"),
@@ -52,10 +52,10 @@ pub const KEYWORDS: &[(Kind, &str)] = &[
     (Kind::ExistsOne, r"\exists_1 \exione \existsone"),
     (Kind::Lambda, r"\lambda λ"),
     (Kind::Mu, "\\mu μ \u{B5}"),
-    (Kind::Let, r"\LET \zlet"),
-    (Kind::If, r"\IF \zif"),
-    (Kind::Then, r"\THEN \zthen"),
-    (Kind::Else, r"\ELSE \zelse"),
+    (Kind::Let, r"\LET \Let \zlet"),
+    (Kind::If, r"\IF \If \zif"),
+    (Kind::Then, r"\THEN \Then \zthen"),
+    (Kind::Else, r"\ELSE \Else \zelse"),
     (Kind::Theta, r"\theta θ"),
     (Kind::Cross, r"\cross \times \prod × ⨯"),
     (Kind::Pre, r"\pre"),
@@ -68,33 +68,35 @@ pub const KEYWORDS: &[(Kind, &str)] = &[
 /// Each canonical word, which if it is one symbol also spells itself, and its other spellings.
 #[rustfmt::skip]
 pub const WORDS: &[(&str, &str)] = &[
-    ("ℕ", r"\nat"), ("ℕ₁", r"\nat_1 \natone \nplus"), ("ℤ", r"\num \integer"), ("ℝ", r"\real \reals"),
+    ("ℕ", r"\nat \N \Nat"), ("ℕ₁", r"\nat_1 \natone \nplus"), ("ℤ", r"\num \integer \Z \Int"), ("ℝ", r"\real \reals"),
+    ("𝔹", r"\bool \boolean \Bool"),
     ("𝔸", r"\arithmos"), ("∅", r"\emptyset \empty \varnothing \varemptyset Ø ⌀"), ("#", r"\#"),
-    ("ℙ", r"\power \pset"), ("ℙ₁", r"\power_1 \psetone \powerone"),
+    ("ℙ", r"\power \pset \powerset \wp"), ("ℙ₁", r"\power_1 \psetone \powerone"),
     ("𝔽", r"\finset \fset"), ("𝔽₁", r"\finset_1 \fsetone \finsetone"),
     ("seq", r"\seq"), ("seq₁", r"\seq_1 \seqone"), ("iseq", r"\iseq"), ("bag", r"\bag"), ("id", r"\id"),
     ("dom", r"\dom"), ("ran", r"\ran"),
     ("⋃", r"\bigcup \dunion \duni"), ("⋂", r"\bigcap \dinter \dint"), ("⁀/", r"\dcat ⁀/"),
     ("=", "="), ("≠", r"\neq \ne /="), ("∈", r"\in \mem ∊"), ("∉", r"\notin \nem \nmem"),
     ("⊆", r"\subseteq \subs"), ("⊂", r"\subset \psubs \subsetneq ⊊"),
-    ("⊇", r"\supseteq \sups"), ("⊃", r"\supset \psups \supsetneq ⊋"),
-    ("<", r"< \lt"), ("≤", r"\leq \le \leqslant ⩽ <="), (">", r"> \gt"), ("≥", r"\geq \ge \geqslant ⩾ >="),
+    ("⊇", r"\supseteq \sups"), ("⊃", r"\supset \psups \supsetneq ⊋"), ("⊈", r"\nsubseteq"), ("⊄", r"\nsubset"),
+    ("<", r"< \lt \textless"), ("≤", r"\leq \le \leqslant \leqq ⩽ ≦ <="),
+    (">", r"> \gt \textgreater"), ("≥", r"\geq \ge \geqslant \geqq ⩾ ≧ >="),
     ("prefix", r"\prefix"), ("suffix", r"\suffix"), ("infix", r"\inseq \infix"),
     ("⋿", r"\inbag"), ("⊑", r"\subbageq \sqsubseteq"),
     ("partition", r"\partition \partitions"), ("disjoint", r"\disjoint"),
-    ("↔", r"\rel \leftrightarrow ⟷"), ("⇸", r"\pfun \nrightarrow ↛"),
+    ("↔", r"\rel \leftrightarrow ⟷"), ("⇸", r"\pfun \nrightarrow \rightharpoonup ↛ ⇀"),
     ("→", r"\fun \tfun \to \rightarrow \longrightarrow ⟶"), ("⤔", r"\pinj"),
     ("↣", r"\inj \tinj \rightarrowtail"), ("⤀", r"\psurj \psur"),
     ("↠", r"\surj \tsur \twoheadrightarrow"), ("⤖", r"\bij"), ("⇻", r"\ffun"), ("⤕", r"\finj"),
-    ("↦", r"\mapsto \map \longmapsto ⟼"), ("..", r"\upto .. ‥ … \ldots \dots"),
-    ("+", "+"), ("-", "- − – ‐ ‑ —"), ("*", r"* \ast ∗"), ("/", r"/ \zfor"), ("negate", r"\negate"),
+    ("↦", r"\mapsto \map \longmapsto ⟼"), ("..", r"\upto .. ‥ … \ldots \dots \dotdot"),
+    ("+", "+"), ("-", "- − – ‐ ‑ —"), ("*", r"* \ast ∗"), ("/", r"\slash \zfor"), ("negate", r"\negate"),
     ("div", r"\div ÷"), ("mod", r"\mod \bmod"),
     ("∪", r"\cup \union \uni"), ("∩", r"\cap \inter \int"),
     ("∖", r"\setminus \diff \backslash \smallsetminus"), ("⊖", r"\symdiff"),
     ("⨾", r"\comp \fcmp"), ("∘", r"\circ \cmp ◦"),
-    ("◁", r"\dres \lhd \triangleleft ⊲ ◃"), ("▷", r"\rres \rhd \triangleright ⊳ ▹"),
-    ("⩤", r"\ndres \dsub"), ("⩥", r"\nrres \rsub"), ("⊕", r"\oplus \fovr"),
-    ("⁀", r"\cat \frown ⌢"), ("↿", r"\extract \ires \upharpoonleft"), ("↾", r"\filter \sres \upharpoonright"),
+    ("◁", r"\dres \domres \lhd \triangleleft ⊲ ◃"), ("▷", r"\rres \ranres \rhd \triangleright ⊳ ▹"),
+    ("⩤", r"\ndres \dsub \domsub"), ("⩥", r"\nrres \rsub \ransub"), ("⊕", r"\oplus \fovr \override"),
+    ("⁀", r"\cat \concat \frown \smallfrown ⌢"), ("↿", r"\extract \ires \upharpoonleft"), ("↾", r"\filter \sres \upharpoonright"),
     ("⊎", r"\uplus \buni"), ("⩁", r"\uminus"), ("⊗", r"\otimes"), ("♯", r"\bcount \sharp"),
     ("∼", r"\inv \sim"), ("⁺", r"\plus \tcl"), ("⋆", r"\star \rtcl"),
     ("⦇", r"\limg \llparenthesis"), ("⦈", r"\rimg \rrparenthesis"), ("↗", r"\bsup"), ("↙", r"\esup"),
@@ -102,7 +104,7 @@ pub const WORDS: &[(&str, &str)] = &[
     ("ζ", r"\zeta"), ("η", r"\eta"), ("ι", r"\iota"), ("κ", r"\kappa"), ("ν", r"\nu"), ("ξ", r"\xi"),
     ("π", r"\pi"), ("ρ", r"\rho"), ("σ", r"\sigma"), ("τ", r"\tau"), ("υ", r"\upsilon"), ("φ", r"\phi"),
     ("χ", r"\chi"), ("ψ", r"\psi"), ("ω", r"\omega"),
-    ("Γ", r"\Gamma"), ("Δ", r"\Delta \varDelta ∆"), ("Θ", r"\Theta"), ("Λ", r"\Lambda"),
+    ("Γ", r"\Gamma"), ("Δ", r"\Delta \varDelta \triangle \bigtriangleup ∆ △"), ("Θ", r"\Theta"), ("Λ", r"\Lambda"),
     ("Ξ", r"\Xi \varXi"), ("Π", r"\Pi"), ("Σ", r"\Sigma"), ("Υ", r"\Upsilon"), ("Φ", r"\Phi"),
     ("Ψ", r"\Psi"), ("Ω", r"\Omega"), ("⊥", r"\bot"), ("⊤", r"\top"),
 ];
@@ -120,6 +122,8 @@ pub const ABBREVIATIONS: &[(&str, &str)] = &[
     (r"\nexi", r"\lnot\exists"),
     (r"\SECTION", "section"),
     (r"\prime", "'"),
+    (r"\textquotesingle", "'"),
+    (r"\Init", "Init"),
 ];
 
 /// Commands that only space or style what is around them. ProZ's `\prozignore` is the identity.
@@ -128,9 +132,9 @@ pub const LAYOUT: &str = r"\, \; \: \! \> \/ \- \quad \qquad \enspace \thinspace
     \bigskip \relax \protect \xspace \strut \nonumber \notag \displaystyle \textstyle \left \right
     \big \Big \bigg \Bigg \bigl \bigr \Bigl \Bigr \biggl \biggr \Biggl \Biggr \rm \it \bf \sf \tt \sl
     \sc \em \small \footnotesize \scriptsize \normalsize \large \mathit \mathrm \mathsf \mathbf \mathtt
-    \mathnormal \mathcal \boldsymbol \ensuremath \mathop \mathbin \mathrel \mathord \mathopen
+    \mathnormal \mathcal \mathscr \boldsymbol \ensuremath \mathop \mathbin \mathrel \mathord \mathopen
     \mathclose \operatorname \zkeyword \zrelop \zbinop \zpreop \zpostop \zordop \keyword \word
-    \M \O \prozignore";
+    \M \O \( \) \boxed \prozignore";
 
 /// Commands that set their argument as text.
 pub const TEXT: &str =

@@ -130,7 +130,8 @@ pub fn classify_comment(text: &str, at: usize) -> Comment {
     let mut pairs = pieces.clone().zip(pieces.skip(1));
     let has_prose =
         pairs.any(|(a, b)| is_word(a) && b.starts_with(|c: char| c.is_ascii_alphabetic()));
-    let is_rule = !line.contains(|c: char| c.is_alphanumeric() || "\\()[]".contains(c));
+    let is_rule = !line.contains(|c: char| c.is_alphanumeric() || "\\()[]".contains(c))
+        || ["---", "===", "***"].iter().any(|rule| line.contains(rule));
     match has_prose {
         _ if is_rule || line.trim_start().starts_with("z2sal:") => Comment::Remark,
         true if line.contains(['\\', '=', '<', '>']) => Comment::Doubtful,

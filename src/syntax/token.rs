@@ -13,6 +13,9 @@ pub struct Token {
     pub starts_line: bool,
 }
 
+/// A token holds one of these by reference, which is half the size.
+type Reason = &'static str;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     Name(Word),
@@ -25,9 +28,9 @@ pub enum Kind {
     /// `\inrel{R}`
     Underlined(Word),
     /// Text that is not Z, and why.
-    Invalid(&'static str),
+    Invalid(&'static Reason),
     /// Text that is past a limit, and which.
-    Excess(&'static str),
+    Excess(&'static Reason),
     /// `\\`, or in a Unicode box the end of a line.
     Break,
     Also,

@@ -9,7 +9,7 @@ use internment::Intern;
 /// Copying, comparing and hashing take constant time; order is that of the text. An operator's name
 /// is its template: words, `_` for an operand and `,,` for a list of them, with single spaces between.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Word(Intern<str>);
+pub struct Word(Intern<String>);
 
 /// Whether `c` is one of the decorations `'`, `?`, `!` and `₀` to `₉`.
 pub fn is_stroke(c: char) -> bool {
@@ -18,17 +18,23 @@ pub fn is_stroke(c: char) -> bool {
 
 impl Word {
     pub fn new(text: &str) -> Word {
-        Word(Intern::from(text))
+        Word(Intern::from_ref(text))
     }
 
     pub fn as_str(self) -> &'static str {
-        self.0.as_ref()
+        self.0.as_ref().as_str()
     }
 
     /// The word without its strokes, and the strokes.
     pub fn split_strokes(self) -> (&'static str, &'static str) {
         let text = self.as_str();
         text.split_at(text.trim_end_matches(is_stroke).len())
+    }
+
+    /// Whether this is `ΔS` or `ΞS` for some `S`.
+    pub fn is_framed(self) -> bool {
+        self.strip_prefix(['Δ', 'Ξ'])
+            .is_some_and(|schema| schema.starts_with(char::is_alphabetic))
     }
 
     pub fn is_operator(self) -> bool {

@@ -3,6 +3,7 @@
 use super::{
     Checker, Tool, ToolKind, Ty, TyKind,
     faults::nearest,
+    hints,
     names::{Position, Referent},
     tree::{Component, Declaration, Expr, ExprKind, Signature, Text},
 };
@@ -174,17 +175,22 @@ impl Checker<'_> {
     /// A term that must be a set, being `what`, and the type of its members.
     pub(super) fn set(&mut self, term: &Term, what: &str) -> (Expr, Ty) {
         let expr = self.expr(term);
-        let element = self.element_of(&expr, what);
+        let element = self.element_of(&expr, || what.into());
         (expr, element)
     }
 
-    pub(super) fn element_of(&mut self, set: &Expr, what: &str) -> Ty {
+    pub(super) fn element_of(&mut self, set: &Expr, what: impl FnOnce() -> String) -> Ty {
         self.context.types.element(set.ty).unwrap_or_else(|| {
+            let what = what();
             let message = format!(
                 "{what} must be a set, but this has type `{}`",
                 self.show(set.ty)
             );
-            self.error("not-a-set", set.span, message);
+            let mut error = Diagnostic::error("not-a-set", set.span, message);
+            error
+                .hints
+                .extend(hints::for_non_set(&what).map(String::from));
+            self.fault(error);
             Ty::FAULTY
         })
     }
@@ -285,6 +291,9 @@ impl Checker<'_> {
             if let Some(term) = written {
                 return this.expr(term);
             }
+            if text.signature.incomplete {
+                return Expr::faulty(text.span);
+            }
             let local = |name: &Name| Expr {
                 kind: ExprKind::Local(name.word),
                 ty: text
@@ -356,14 +365,15 @@ impl Checker<'_> {
 
     fn apply(&mut self, function: Expr, name: Option<Word>, argument: Expr) -> Typed {
         let types = &mut self.context.types;
+        // An undeclared infix operator looks like an argument.
+        if matches!(argument.kind, ExprKind::Faulty) && argument.ty == Ty::FAULTY {
+            types.starved = true;
+            return FAULTY;
+        }
         let Some(pair) = types
             .element(function.ty)
             .and_then(|pair| types.components(pair, 2))
         else {
-            // An undeclared infix operator looks like an argument.
-            if matches!(argument.kind, ExprKind::Faulty) && argument.ty == Ty::FAULTY {
-                return FAULTY;
-            }
             let subject = name.map_or("this".into(), |name| format!("`{name}`"));
             let shown = self.show(function.ty);
             let message = format!(

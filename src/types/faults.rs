@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{Checker, Tool, Ty, TyKind, tree::Expr};
+use super::{Checker, Tool, Ty, TyKind, hints, tree::Expr};
 use crate::{
     source::Diagnostic,
     syntax::{Word, ast::Name},
@@ -33,12 +33,13 @@ impl Checker<'_> {
             return true;
         }
         let (found_text, wanted_text) = (self.show(expr.ty), self.show(wanted));
-        let message = format!(
-            "{} has type `{found_text}`, but `{wanted_text}` is expected",
-            what()
-        );
+        let what = what();
+        let message = format!("{what} has type `{found_text}`, but `{wanted_text}` is expected");
         let mut error = Diagnostic::error("type-mismatch", expr.span, message);
-        error.hints.extend(self.mismatch_hint(expr.ty, wanted));
+        let hint = hints::for_operand(&what, &found_text).map(String::from);
+        error
+            .hints
+            .extend(hint.or_else(|| self.mismatch_hint(expr.ty, wanted)));
         // Arithmetic on a given set fails at every operator, for one reason.
         let repeated = |old: &Diagnostic| old.hints == error.hints;
         if self.mimics_numbers(expr.ty, wanted).is_none() || !self.diagnostics.iter().any(repeated)
@@ -204,6 +205,23 @@ impl Checker<'_> {
                 section.word
             ));
         }
+        if self.context.quoted.contains(&word) {
+            return Some("Z has no strings, which are an extension in tools such as Jaza: make it a branch of a free type".into());
+        }
+        let templates = [
+            format!("_ {word} _"),
+            format!("{word} _"),
+            format!("_ {word}"),
+        ];
+        if templates
+            .iter()
+            .any(|name| !globals.declarers(Word::new(name)).is_empty())
+        {
+            return Some(
+                "to use it as an operator, declare it first with `%%inop`, `%%inrel` or the like"
+                    .into(),
+            );
+        }
         let unprimed = word.strip_suffix('\'').map(Word::new);
         if let Some(unprimed) = unprimed.filter(|unprimed| self.locals.contains_key(unprimed)) {
             return Some(format!(
@@ -219,6 +237,9 @@ impl Checker<'_> {
         let bare = frame.map_or(word, |frame| Word::new(&word[frame.len_utf8()..]));
         if frame.is_some() && self.read(bare).is_some() {
             return Some(format!("`{bare}` is not a schema"));
+        }
+        if let Some(hint) = hints::for_name(&word) {
+            return Some(hint.into());
         }
         if let Some(near) = self.near_name(bare) {
             return Some(format!(

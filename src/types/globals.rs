@@ -13,7 +13,7 @@ use crate::{
     source::{Diagnostic, Span},
     syntax::{
         Word,
-        ast::{Declaration, Name, Paragraph, ParagraphKind},
+        ast::{Name, Paragraph, ParagraphKind},
     },
     zcore::{FreeTypeId, GivenId},
 };
@@ -146,7 +146,10 @@ impl Globals {
     }
 
     pub fn declare(&mut self, paragraph: ParagraphId, name: Name, global: Option<Global>) {
-        let all = self.declarers.entry(name.word).or_default();
+        let all = self
+            .declarers
+            .entry(name.word)
+            .or_insert_with(|| Vec::with_capacity(1));
         match all.binary_search_by_key(&paragraph, |declarer| declarer.paragraph) {
             Ok(index) if all[index].global.is_none() => all[index].global = global,
             Ok(_) => {}
@@ -218,6 +221,7 @@ impl Context {
     /// free types depend on nothing, and so are complete at once.
     pub(super) fn announce(&mut self, paragraphs: &[Paragraph]) -> Vec<(ParagraphId, Diagnostic)> {
         self.globals.progress = vec![Progress::Waiting; paragraphs.len()];
+        self.globals.declarers.reserve(2 * paragraphs.len());
         let mut all_parents = Vec::new();
         for (id, paragraph) in paragraphs.iter().enumerate() {
             match &paragraph.kind {
@@ -238,15 +242,8 @@ impl Context {
                     }
                 }
                 ParagraphKind::Axiomatic { text, .. } => {
-                    let declared =
-                        text.declarations
-                            .iter()
-                            .flat_map(|declaration| match declaration {
-                                Declaration::Variables(names, _) => names.as_slice(),
-                                Declaration::Equal(name, _) => std::slice::from_ref(name),
-                                Declaration::Include(_) => &[],
-                            });
-                    declared.for_each(|name| self.globals.declare(id, *name, None));
+                    text.names()
+                        .for_each(|name| self.globals.declare(id, name, None));
                 }
                 ParagraphKind::Schema { name, .. } | ParagraphKind::Definition { name, .. } => {
                     self.globals.declare(id, *name, None);

@@ -7,6 +7,7 @@
 mod expr;
 mod faults;
 mod globals;
+mod hints;
 mod names;
 mod paragraphs;
 mod phrase;
@@ -24,9 +25,11 @@ pub use phrase::{Phrase, Wanted};
 pub use toolkit::{Form, Function, Meaning, Test, Tool, ToolKind};
 pub use ty::{Ty, TyKind, Types};
 
+use rustc_hash::FxHashSet;
+
 use crate::{
     source::{Diagnostic, Severity},
-    syntax::{Document, ast::Name},
+    syntax::{Document, Word, ast::Name},
 };
 use globals::Globals;
 use state::Checker;
@@ -51,6 +54,8 @@ pub struct Context {
     globals: Globals,
     /// Where Spivey and ISO give one form two meanings, it has ISO's.
     iso: bool,
+    /// Names that were written as if they were strings.
+    quoted: FxHashSet<Word>,
     /// Some paragraph has had an error, of syntax or of type.
     has_faults: bool,
 }
@@ -86,6 +91,7 @@ fn check_each(
     let source = &document.paragraphs;
     let mut context = Context {
         iso: document.iso,
+        quoted: document.quoted.clone(),
         ..Context::default()
     };
     let mut found = context.announce(source);

@@ -4,6 +4,7 @@ use std::{borrow::Borrow, rc::Rc};
 
 use super::{
     Checker, Tool, Ty, TyKind,
+    expr::symbol,
     faults::Absent,
     globals::{Global, GlobalKind},
     tree::{Component, Expr, ExprKind, Mention, ParagraphId, Schema, SchemaKind},
@@ -183,7 +184,11 @@ impl Checker<'_> {
             {
                 return Referent::Value(variable);
             }
-            let is_global = position == Position::Schema || !self.declaring.is_empty();
+            let is_global = position == Position::Schema
+                || !self.declaring.is_empty()
+                || name
+                    .word
+                    .starts_with(|c: char| c.is_uppercase() || c == '\\');
             self.report_undeclared(
                 *name,
                 if is_global {
@@ -397,10 +402,15 @@ impl Checker<'_> {
         indifferent: bool,
     ) -> (Vec<Expr>, Vec<Ty>) {
         if written.len() == formals {
-            return written
-                .iter()
-                .map(|term| self.set(term, "a generic actual"))
-                .unzip();
+            let actual = |term: &Term| {
+                let set = self.expr(term);
+                let element = self.element_of(&set, || match name.word.is_operator() {
+                    true => format!("an operand of `{}`", symbol(name.word)),
+                    false => "a generic actual".into(),
+                });
+                (set, element)
+            };
+            return written.iter().map(actual).unzip();
         }
         if !written.is_empty() {
             self.report_actuals(*name, formals, written.len());

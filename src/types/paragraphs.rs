@@ -6,13 +6,14 @@ use rustc_hash::FxHashMap;
 
 use super::{
     Checker, Ty, TyKind,
+    faults::Absent,
     globals::{Global, GlobalKind},
     tree::{Branch, Paragraph, Schema, Signature, Text},
     ty::MAX_TYPE_SIZE,
 };
 use crate::{
     source::{Diagnostic, Span},
-    syntax::ast::{self, DefinitionSign, Name, ParagraphKind, Term},
+    syntax::ast::{self, DefinitionSign, Name, ParagraphKind, Term, TermKind},
     zcore::UseRole,
 };
 
@@ -49,7 +50,7 @@ impl Checker<'_> {
                 self.definition(*name, body, *sign)
             }
             ParagraphKind::FreeTypes(free_types) => self.free_types(free_types),
-            ParagraphKind::Constraint(term) => Paragraph::Constraint(self.pred(term)),
+            ParagraphKind::Constraint(term) => self.constraint(term),
             ParagraphKind::Conjecture(conjecture) => self.conjecture(conjecture),
             ParagraphKind::Section { .. }
             | ParagraphKind::Template(_)
@@ -140,6 +141,28 @@ impl Checker<'_> {
             typed.predicate = Some(self.within(&signature, |this| this.pred(predicate)));
         }
         typed
+    }
+
+    fn constraint(&mut self, term: &Term) -> Paragraph {
+        let mut first = term;
+        while let TermKind::And(parts) | TermKind::Or(parts) = &first.kind {
+            first = &parts[0];
+        }
+        if let TermKind::Chain(left, links) = &first.kind
+            && let TermKind::Reference(name, _) = &left.kind
+            && &*links[0].0.word == "_ = _"
+            && self.read(name.word).is_none()
+        {
+            let errors = self.diagnostics.len();
+            self.report_undeclared(*name, Absent::Global);
+            if let Some(error) = self.diagnostics.get_mut(errors) {
+                error
+                    .hints
+                    .push("to define it, write `==`, or for a schema `\\defs`".into());
+            }
+            return Paragraph::Inert;
+        }
+        Paragraph::Constraint(self.pred(term))
     }
 
     fn definition(&mut self, name: Name, body: &Term, sign: DefinitionSign) -> Paragraph {

@@ -1,14 +1,17 @@
 //! Predicates.
 
 use super::{
-    Checker, Test, Tool, ToolKind, Ty,
+    Checker, Test, Tool, ToolKind, Ty, TyKind,
     expr::operand,
     names::{Position, Referent},
     tree::{Expr, ExprKind, Link, Pred, PredKind},
 };
 use crate::{
     source::Diagnostic,
-    syntax::ast::{self, Connective, Name, Role, Term, TermKind},
+    syntax::{
+        BOOLEANS, Word,
+        ast::{self, Connective, Name, Role, Term, TermKind},
+    },
     zcore::{Quantifier, Relation, UseRole},
 };
 
@@ -34,7 +37,10 @@ impl Checker<'_> {
     }
 
     pub(super) fn pred(&mut self, term: &Term) -> Pred {
+        let is_atom = matches!(term.kind, TermKind::Chain(..));
+        let outer = std::mem::replace(&mut self.atom_misfits, is_atom.then_some(false));
         let kind = self.in_role(UseRole::Operand, |this| this.pred_kind(term));
+        self.atom_misfits = outer;
         Pred {
             kind,
             span: term.span,
@@ -82,6 +88,16 @@ impl Checker<'_> {
 
     fn schema_as_pred(&mut self, term: &Term) -> PredKind {
         let schema = match self.schema_or_value(term) {
+            Referent::Value(value) if self.is_boolean(value.ty) => {
+                let name = Name {
+                    word: Word::new("true"),
+                    span: term.span,
+                };
+                let truth = self.value(&name, &[], term.span, Position::Value);
+                self.expect(&truth, value.ty, || "`true`".into());
+                let link = Link::Tool(Test::Relate(Relation::Equal));
+                return PredKind::Chain(Box::new(value), vec![(link, truth)]);
+            }
             Referent::Value(value) if self.cannot_be_schema(value.ty) => {
                 let message = format!(
                     "expected a predicate, found an expression of type `{}`",
@@ -98,6 +114,10 @@ impl Checker<'_> {
             .map(|(name, component)| self.argument(*name, component.ty, schema.span))
             .collect();
         PredKind::Schema(Box::new(schema), arguments)
+    }
+
+    fn is_boolean(&self, ty: Ty) -> bool {
+        matches!(self.context.types.kind(ty), TyKind::Free(id) if &*self.context.free_types[id.0].word == BOOLEANS)
     }
 
     fn chain(&mut self, first: &Term, links: &[(Name, Term)]) -> PredKind {
@@ -121,7 +141,7 @@ impl Checker<'_> {
                 return Link::Tool(Test::Relate(Relation::Equal));
             }
             "_ ∈ _" => {
-                let element = self.element_of(right, "the right operand of `∈`");
+                let element = self.element_of(right, || side(1));
                 self.expect(left, element, || side(0));
                 return Link::Tool(Test::Relate(Relation::Member));
             }
@@ -159,7 +179,7 @@ impl Checker<'_> {
     /// The relation called `name`, and the type of its members.
     fn link(&mut self, name: &Name) -> (Link, Ty) {
         let relation = self.value(name, &[], name.span, Position::Applied);
-        let element = self.element_of(&relation, "a relation");
+        let element = self.element_of(&relation, || "a relation".into());
         if let ExprKind::Tool(tool, _) = &relation.kind
             && let ToolKind::Relation(_, test) = tool.kind
         {

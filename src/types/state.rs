@@ -32,6 +32,8 @@ pub(super) struct Checker<'a> {
     /// The constants of this generic definition. ISO Z makes them generic only after it.
     pub own_constants: Vec<Name>,
     pub diagnostics: Vec<Diagnostic>,
+    /// In an atomic predicate, whether its types have been found not to fit.
+    pub atom_misfits: Option<bool>,
     pub undeclared: FxHashSet<Word>,
     /// Undeclared names that were meant as global.
     pub missing: Vec<Word>,
@@ -76,6 +78,7 @@ impl<'a> Checker<'a> {
             is_open_theorem: false,
             own_constants: Vec::new(),
             diagnostics: Vec::new(),
+            atom_misfits: None,
             undeclared: FxHashSet::default(),
             missing: Vec::new(),
             needed: Vec::new(),
@@ -171,6 +174,19 @@ impl<'a> Checker<'a> {
     }
 
     pub fn fault(&mut self, diagnostic: Diagnostic) {
+        // A wrong operator or a missing bracket makes several parts of one predicate misfit.
+        let is_misfit = matches!(
+            diagnostic.code,
+            "type-mismatch" | "not-a-set" | "not-a-function" | "not-a-schema" | "generic-actuals"
+        );
+        if is_misfit
+            && self
+                .atom_misfits
+                .as_mut()
+                .is_some_and(|misfits| std::mem::replace(misfits, true))
+        {
+            return;
+        }
         if self.diagnostics.len() <= super::MAX_ERRORS {
             self.diagnostics.push(diagnostic);
         }

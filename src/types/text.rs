@@ -62,7 +62,12 @@ impl Checker<'_> {
             declarations.push(match declaration {
                 ast::Declaration::Variables(names, set) => {
                     self.declaring.extend(names);
+                    let errors = self.diagnostics.len();
                     let (set, ty) = self.set(set, "what follows `:` in a declaration");
+                    // With its `\\` forgotten, an inclusion looks like an argument.
+                    signature.incomplete |= self.diagnostics[errors..]
+                        .iter()
+                        .any(|error| error.code == "not-a-function");
                     for name in names {
                         self.add(
                             &mut signature,
@@ -89,6 +94,20 @@ impl Checker<'_> {
                         name.span,
                     );
                     Declaration::Equal(*name, value)
+                }
+                ast::Declaration::Include(term) if self.is_predicate(term) => {
+                    let error = Diagnostic::error(
+                        "not-a-declaration",
+                        term.span,
+                        "expected a declaration, found a predicate",
+                    );
+                    self.fault(
+                        error.hint(
+                            "a declaration is `x : SET`; predicates go after `\\where` or `|`",
+                        ),
+                    );
+                    signature.incomplete = true;
+                    continue;
                 }
                 ast::Declaration::Include(term) => {
                     let schema = self.in_role(role, |this| this.schema(term));

@@ -85,3 +85,17 @@ fn cycles_and_endless_nesting_are_refused() {
         .collect();
     assert_refused(&typecheck_in(&folder_of(&chain), "0.tex"), "limit of 64");
 }
+
+#[test]
+fn a_package_beside_the_document_gives_its_macros_and_directives() {
+    let package = "\\RequirePackage{mine}\\newcommand{\\Two}{2}\n%%inop \\twice 3\n";
+    let constants = r"\_ \twice \_ : \nat \cross \nat \fun \nat \where \Two \twice 1 = 4";
+    let document = r"\usepackage{fuzz, mine, absent}".to_owned() + &paragraph("axdef", constants);
+    let folder = folder_of(&[
+        ("spec.tex", document.as_str()),
+        ("mine.sty", package),
+        ("fuzz.sty", r"\begin{zed}"),
+    ]);
+    let run = typecheck_in(&folder, "spec.tex");
+    assert_eq!((run.status, run.stderr.as_str()), (Some(0), ""));
+}

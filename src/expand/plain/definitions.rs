@@ -296,7 +296,7 @@ impl<'a> Definitions<'a> {
         let generic_claim =
             matches!(typed, Paragraph::Conjecture { formals, .. } if !formals.is_empty());
         let plain = triage.plain
-            && !has_extension(&source.kind)
+            && !has_extension(source)
             && !generic_claim
             && !self.changed.contains(&id)
             && !needed.iter().any(is_changed);

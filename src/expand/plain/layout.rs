@@ -13,9 +13,9 @@ use super::{
 };
 use crate::{
     source::{FileId, Result, Span},
-    syntax::ast::ParagraphKind,
+    syntax::{FOR_FUZZ, ast::ParagraphKind},
     types::tree::ParagraphId,
-    zcore::Name,
+    zcore::{Name, Spec},
 };
 
 /// A stretch of a file that is not simply copied.
@@ -83,6 +83,13 @@ pub fn write(
         keeps_text,
         text: String::new(),
     };
+    let first = document
+        .files
+        .first()
+        .map(|file| original.sources.text(*file));
+    if original.spec.uses_reals && !first.is_some_and(|text| text.contains(FOR_FUZZ)) {
+        layout.text = reals_for_fuzz(original.spec);
+    }
     // A section's parents may come from files that nothing names.
     let is_named = |file: &FileId| {
         document.files.contains(file)
@@ -111,6 +118,22 @@ pub fn write(
     Ok(with_flags(&layout.text, renamed, roles))
 }
 
+/// Declarations that only `fuzz` reads. It takes the reals for integers, which have the same type.
+fn reals_for_fuzz(spec: &Spec) -> String {
+    let is_free = |name: &&str| !spec.has_name(&Name::new(*name));
+    let functions = ["sin", "cos", "sqrt"].into_iter().filter(is_free);
+    let functions = functions.map(|name| format!("; {name} : \\num \\pfun \\num"));
+    let set = if is_free(&"ℝ") {
+        r"\real : \power \num; "
+    } else {
+        ""
+    };
+    format!(
+        "{FOR_FUZZ}\n%%inop \\slash 4\n\\begin{{axdef}}\n  {set}\\_ \\slash \\_ : \\num \\cross \\num \\pfun \\num{}\n\\end{{axdef}}\n\\fi\n",
+        functions.collect::<String>()
+    )
+}
+
 impl Layout<'_> {
     fn file(&mut self, file: FileId) -> Result<()> {
         let source = self.original.sources.text(file);
@@ -137,8 +160,9 @@ impl Layout<'_> {
     }
 
     fn prose(&mut self, prose: &str) {
-        let mut unchecked = false;
+        let (mut unchecked, mut for_fuzz) = (false, false);
         for line in prose.split_inclusive('\n') {
+            for_fuzz = line.starts_with(FOR_FUZZ) || for_fuzz && !line.starts_with("\\fi");
             // In ISO Z this starts a comment, and in Spivey's a line of hidden Z.
             let comment = line
                 .strip_prefix("%% ")
@@ -150,6 +174,7 @@ impl Layout<'_> {
             for name in ["{zed}", "{syntax}", "{axdef}", "{gendef}", "{schema}"] {
                 let opening = format!("\\begin{name}");
                 if !line.starts_with('%')
+                    && !for_fuzz
                     && line.contains(&opening)
                     && !std::mem::take(&mut unchecked)
                 {
@@ -183,6 +208,7 @@ impl Layout<'_> {
             |(piece, id): (&Piece, ParagraphId)| matches!(piece, Piece::Kept(kept) if *kept == id);
         if own.len() == ids.len()
             && own.iter().zip(ids.clone()).all(is_kept)
+            && (source.starts_with("\\begin") || source.starts_with("%%"))
             && self.can_stay(source, ids.clone())
         {
             if !before.is_empty() {

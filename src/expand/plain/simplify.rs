@@ -4,7 +4,7 @@
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::terms::{is_total, needs_value, size};
+use super::terms::{is_total, needs_value, plainly_contains, size};
 use crate::{
     source::Span,
     zcore::{
@@ -119,6 +119,9 @@ impl Simplifier {
                     && !self.uses_reals
                     && is_total(member) =>
             {
+                Pred::truth(true, span)
+            }
+            PredKind::Relate(Relation::Member, member, set) if plainly_contains(set, member) => {
                 Pred::truth(true, span)
             }
             PredKind::And(parts) => self.conjoin(parts.clone(), span),

@@ -1,5 +1,7 @@
 //! What simplification needs to know of a term: its size, and when it is defined.
 
+use num_traits::Signed;
+
 use crate::zcore::{Child, Expr, ExprKind, Name, Op, Pred, PredKind};
 
 /// The number of terms in the tree written out, or something over `limit`.
@@ -94,6 +96,21 @@ pub fn is_total(expr: &Expr) -> bool {
         pending.extend(strict_operands(next));
     }
     false
+}
+
+/// Whether `member` is a numeral, and `set` is `ℕ` or a range of numerals that has it.
+pub fn plainly_contains(set: &Expr, member: &Expr) -> bool {
+    let whole = |expr: &Expr| match expr.kind() {
+        ExprKind::Number(value) if value.is_integer() => Some(value.to_integer()),
+        _ => None,
+    };
+    whole(member).is_some_and(|number| match set.kind() {
+        ExprKind::Op(Op::Naturals, _) => !number.is_negative(),
+        ExprKind::Op(Op::Range, ends) => whole(&ends[0])
+            .zip(whole(&ends[1]))
+            .is_some_and(|(low, high)| (low..=high).contains(&number)),
+        _ => false,
+    })
 }
 
 /// Whether the predicate would be false with something undefined in place of `variable`.

@@ -64,13 +64,14 @@ impl<'a> Triage<'a> {
     fn expr(&mut self, expr: &Expr) {
         use ExprKind::*;
         match &expr.kind {
-            Faulty | Number(_) | Local(_) | Element(..) => {}
+            Faulty | Local(_) | Element(..) => {}
+            Number(digits) => self.plain &= !digits.contains('.'),
             Constant(paragraph, _, actuals) => {
                 self.paragraphs.push(*paragraph);
                 self.exprs(actuals);
             }
             Tool(tool, actuals) => {
-                // Nothing in Spivey's Z could stand for the reals.
+                // The result declares the reals to `fuzz`.
                 self.plain &= tool.is_spiveys() || tool.needs_reals();
                 self.exprs(actuals);
             }
@@ -139,6 +140,12 @@ impl<'a> Triage<'a> {
         match &pred.kind {
             Truth(_) => {}
             Chain(first, links) => {
+                // `fuzz` infers the types of each link by themselves.
+                let is_empty = |(_, operand): &&(Link, Expr)| match &operand.kind {
+                    ExprKind::Set(items) | ExprKind::Sequence(items) => items.is_empty(),
+                    kind => matches!(kind, ExprKind::Tool(..)),
+                };
+                self.plain &= links.iter().filter(is_empty).count() < 2;
                 self.expr(first);
                 links
                     .iter()

@@ -42,6 +42,11 @@ pub fn name(input: Input) -> Parsed<Name> {
 
 /// A name where it is introduced. There an operator needs no parentheses, and `true` is a name.
 pub fn declared_name(input: Input) -> Parsed<Name> {
+    if matches!(input.kind(), Kind::Name(_))
+        && !matches!(input.kind_after(1), Kind::Operand | Kind::OperandList)
+    {
+        return name(input);
+    }
     let (rest, word) = match (input.kind(), operator_name(input)) {
         (_, Ok(found)) => found,
         (Kind::True, _) => (input.next(), Word::new("true")),
@@ -59,7 +64,11 @@ pub fn declared_name(input: Input) -> Parsed<Name> {
 }
 
 pub fn names(input: Input) -> Parsed<Vec<Name>> {
-    separated_list1(token(Kind::Comma), declared_name).parse(input)
+    // Most lists have one name, and are not worth the room for more.
+    match declared_name(input)? {
+        (rest, only) if rest.kind() != Kind::Comma => Ok((rest, vec![only])),
+        _ => separated_list1(token(Kind::Comma), declared_name).parse(input),
+    }
 }
 
 /// ISO makes operators of some functions that are plain words here, as they are for Spivey.
@@ -122,7 +131,11 @@ pub fn starts_schema_text(input: Input) -> bool {
 
 /// Whether `x, y :` or `x ==` comes next.
 pub fn declares(mut input: Input) -> bool {
-    while let Ok((rest, _)) = declared_name(input) {
+    while let Ok((rest, name)) = declared_name(input) {
+        // In `\Delta S, x : T` the comma is a slip for a semicolon.
+        if rest.kind() == Kind::Comma && name.word.is_framed() {
+            return false;
+        }
         if rest.kind() != Kind::Comma {
             return matches!(rest.kind(), Kind::Colon | Kind::DoubleEquals);
         }
@@ -161,9 +174,18 @@ fn ends_declarations(kind: Kind) -> bool {
     matches!(kind, Kind::Bar | Kind::Where | Kind::Spot | Kind::End) || kind.closes()
 }
 
+/// Whether a declaration plainly comes next, after these and a comma.
+fn follows_comma(input: Input, earlier: &[Declaration]) -> bool {
+    let includes = matches!(earlier.last(), Some(Declaration::Include(_)));
+    declares(input)
+        || matches!(input.kind(), Kind::Name(word) if word.is_framed() || includes && word.ends_with('\''))
+}
+
 fn finish(mut input: Input, mut declarations: Vec<Declaration>) -> Parsed<SchemaText> {
     // A comma between declarations is a slip that cannot be misread.
-    while separator(input).is_ok() || input.kind() == Kind::Comma && declares(input.next()) {
+    while separator(input).is_ok()
+        || input.kind() == Kind::Comma && follows_comma(input.next(), &declarations)
+    {
         input = input.next();
         if !ends_declarations(input.kind()) {
             let (rest, next) = declaration(input)?;

@@ -7,7 +7,12 @@ use super::{
 };
 use crate::{
     source::{Diagnostic, Sources},
-    syntax::{ast::Name, prose::Environment, spellings, token::Kind},
+    syntax::{
+        ast::Name,
+        prose::Environment,
+        spellings,
+        token::{Kind, Token},
+    },
 };
 
 pub fn describe(fault: Fault, context: &Context, sources: &Sources) -> Diagnostic {
@@ -15,9 +20,9 @@ pub fn describe(fault: Fault, context: &Context, sources: &Sources) -> Diagnosti
     let error = |message| Diagnostic::error("syntax", token.span, message);
     let found = match (token.kind, sources.slice(token.span)) {
         (Kind::Excess(why), _) => {
-            return Diagnostic::error("limit", token.span, why);
+            return Diagnostic::error("limit", token.span, *why);
         }
-        (Kind::Invalid(why), _) => return error(why.to_owned()),
+        (Kind::Invalid(why), _) => return error(why.to_string()),
         (Kind::Break, _) => "a line break".to_owned(),
         (Kind::End, "") => "the end of the text".to_owned(),
         (_, text) => format!("`{}`", text.chars().take(60).collect::<String>()),
@@ -65,6 +70,17 @@ fn advice(fault: Fault, context: &Context, sources: &Sources) -> Option<&'static
             token.kind,
             before.last().map(|token| token.kind),
         ) {
+            (_, Kind::Bar | Kind::Assign, _) if lists_branches(context.tokens, fault.at) => {
+                "a free type is written `T ::= a | b`"
+            }
+            (_, Kind::Where, _) if before.iter().any(|token| token.kind == Kind::Where) => {
+                "a box has one `\\where`; separate predicates with `\\\\`"
+            }
+            (_, Kind::Name(_) | Kind::Operator(_) | Kind::Comma | Kind::OpenParen, _)
+                if ends_branch(before) =>
+            {
+                "a branch is one name, such as `not\\_found`, or `name \\ldata SET \\rdata`, and `|` comes between branches"
+            }
             (Problem::ExpectedToken(Kind::Spot), ..) => {
                 "a quantifier is written `\\forall x: T | condition @ predicate`"
             }
@@ -102,6 +118,28 @@ fn advice(fault: Fault, context: &Context, sources: &Sources) -> Option<&'static
     )
 }
 
+/// Whether the token at `at` is in `T = a | b`, whatever the sign after `T` is.
+fn lists_branches(tokens: &[Token], at: usize) -> bool {
+    let from = if tokens[at].kind == Kind::Bar {
+        at.checked_sub(3)
+    } else {
+        at.checked_sub(1)
+    };
+    from.is_some_and(|from| starts_branches(&tokens[from..]))
+}
+
+fn starts_branches(tokens: &[Token]) -> bool {
+    matches!(tokens, [name, _, first, bar, ..]
+        if matches!((name.kind, first.kind, bar.kind), (Kind::Name(_), Kind::Name(_), Kind::Bar)))
+}
+
+/// Whether these tokens end with the name of a free type's branch.
+fn ends_branch(tokens: &[Token]) -> bool {
+    let mut kinds = tokens.iter().rev().take(200).map(|token| token.kind);
+    matches!(kinds.next(), Some(Kind::Name(_)))
+        && kinds.find(|kind| !matches!(kind, Kind::Name(_) | Kind::Bar)) == Some(Kind::FreeEquals)
+}
+
 /// The names that the tokens from `start` to `end` seem to introduce.
 pub fn intended_names(environment: Environment, start: Input, end: usize) -> Vec<Name> {
     let positions = (start.at..end).map(|at| Input { at, ..start });
@@ -128,12 +166,23 @@ pub fn intended_names(environment: Environment, start: Input, end: usize) -> Vec
                 .collect()
         }
         Environment::Unboxed => match paragraph::definition_head(start) {
-            Ok((_, head)) => vec![head.name],
-            _ if paragraph::free_type_head(start).is_ok() => {
-                after(&[Kind::FreeEquals, Kind::Bar, Kind::Ampersand])
-                    .flat_map(listed)
-                    .collect()
+            _ if paragraph::free_type_head(start).is_ok() || starts_branches(start.rest()) => {
+                let name = |input: Input| match input.kind() {
+                    Kind::Name(word) => Some(Name {
+                        word,
+                        span: input.span(),
+                    }),
+                    _ => None,
+                };
+                let mut depth = 0;
+                let outside_domains = positions.clone().filter(|input| {
+                    depth += i32::from(input.kind() == Kind::OpenData)
+                        - i32::from(input.kind() == Kind::CloseData);
+                    depth == 0
+                });
+                outside_domains.filter_map(name).collect()
             }
+            Ok((_, head)) => vec![head.name],
             _ if start.kind() == Kind::OpenBracket => listed(start.next()),
             _ => {
                 let defines = |input: Input| {

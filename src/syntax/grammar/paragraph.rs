@@ -42,10 +42,11 @@ fn skip_break(input: Input) -> Input {
 }
 
 pub fn axiomatic(input: Input, generic: bool) -> Parsed<ParagraphKind> {
-    let (input, formals) = if generic {
-        formals(input)?
-    } else {
-        (input, Vec::new())
+    let (input, formals) = match formals(input)? {
+        (rest, formals) if generic || declares(skip_break(rest)) && !formals.is_empty() => {
+            (rest, formals)
+        }
+        _ => (input, Vec::new()),
     };
     let (input, text) = schema_text(skip_break(input))?;
     Ok((input, ParagraphKind::Axiomatic { formals, text }))
@@ -352,7 +353,9 @@ fn branch(input: Input) -> Parsed<Branch> {
         any_term,
         close(open, Kind::CloseData),
     );
-    opt(domain)
+    let (left, right) = (token(Kind::OpenSequence), token(Kind::CloseSequence));
+    let drawn = delimited((left, left), any_term, cut((right, right)));
+    opt(alt((domain, drawn)))
         .map(|domain| Branch { name, domain })
         .parse(open)
 }

@@ -8,6 +8,7 @@ use super::{
     input::{Input, MAX_DEPTH, Parsed, Problem, close, separator, token},
     levels::{self, Level},
 };
+use crate::source::Span;
 use crate::syntax::{
     Word,
     ast::{Connective, Name, Role, Template, Term, TermKind},
@@ -251,14 +252,27 @@ fn links(mut input: Input) -> Parsed<Vec<(Name, Term)>> {
     Ok((input, links))
 }
 
-/// Z/EVES's `R applies$to x` says that `R` has one result for `x`: `\# (R \limg \{x\} \rimg) = 1`.
+/// The chain, unless its only link abbreviates another predicate.
 fn chain(first: Term, mut links: Vec<(Name, Term)>) -> TermKind {
-    let is_single = links.len() == 1;
-    let Some((Name { span, .. }, argument)) =
-        links.pop_if(|(name, _)| is_single && &*name.word == "_ applies$to _")
-    else {
+    let [(link, right)] = &mut links[..] else {
         return TermKind::Chain(Box::new(first), links);
     };
+    let (span, word) = (first.span.to(right.span), link.word);
+    link.word = match &*word {
+        "_ ⊈ _" => Word::new("_ ⊆ _"),
+        "_ ⊄ _" => Word::new("_ ⊂ _"),
+        "_ applies$to _" => {
+            let (link, argument) = links.remove(0);
+            return applies(first, link.span, argument);
+        }
+        _ => return TermKind::Chain(Box::new(first), links),
+    };
+    let kind = TermKind::Chain(Box::new(first), links);
+    TermKind::Not(Box::new(Term { kind, span }))
+}
+
+/// Z/EVES's `R applies$to x` says that `R` has one result for `x`: `\# (R \limg \{x\} \rimg) = 1`.
+fn applies(relation: Term, span: Span, argument: Term) -> TermKind {
     let name = |text| Name {
         word: Word::new(text),
         span,
@@ -267,7 +281,7 @@ fn chain(first: Term, mut links: Vec<(Name, Term)>) -> TermKind {
     let image = TermKind::Operation(
         Role::Function,
         name("_ ⦇ _ ⦈"),
-        vec![first, made(TermKind::Set(vec![argument]))],
+        vec![relation, made(TermKind::Set(vec![argument]))],
     );
     let size = TermKind::Apply(
         Box::new(made(TermKind::Reference(name("#"), Vec::new()))),
@@ -338,17 +352,22 @@ pub fn operation(mut input: Input, template: Template, left: Option<Term>) -> Pa
         (None, Role::Function | Role::Generic) => levels::PREFIX,
         _ => levels::of_template(&template).1,
     };
+    if template.is_binary()
+        && let Some(left) = left
+    {
+        let (rest, right) = term(skip_actuals(input.next()), last_level)?;
+        return Ok((
+            rest,
+            TermKind::Operation(template.role, name, vec![left, right]),
+        ));
+    }
     let mut parts = template
         .name
         .as_str()
         .split(' ')
         .skip(1 + usize::from(left.is_some()))
         .peekable();
-    input = if left.is_some() && template.is_binary() {
-        skip_actuals(input.next())
-    } else {
-        input.next()
-    };
+    input = input.next();
     let mut operands = Vec::with_capacity(2);
     operands.extend(left);
     while let Some(part) = parts.next() {

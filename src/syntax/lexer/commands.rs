@@ -1,7 +1,11 @@
-//! LaTeX commands inside Z: symbols, layout and the document's own macros.
+//! LaTeX commands inside Z: symbols and layout.
 
-use super::{Ending, Lexer, Meaning, Mode, lexicon::Macro};
-use crate::syntax::{prose::Environment, tex, token::Kind};
+use super::{Ending, Lexer, Meaning, Mode};
+use crate::syntax::{BOOLEANS, Word, tex, token::Kind};
+
+fn is_word(command: &str) -> bool {
+    command.ends_with(|c: char| c.is_ascii_alphabetic())
+}
 
 impl Lexer<'_> {
     pub(super) fn command(&mut self) -> Option<Ending> {
@@ -15,10 +19,11 @@ impl Lexer<'_> {
             }
             Some(Meaning::Token(kind)) => self.push_symbol(kind, start),
             Some(Meaning::Macro(definition)) => self.use_macro(command, &definition, start),
-            Some(_) if command.len() > 2 && self.is_being_declared() && !self.next_is_group() => {
+            Some(_) if is_word(command) && self.is_being_declared() && !self.next_is_group() => {
                 self.own_name(command, start)
             }
             Some(Meaning::Synonym(kind)) => self.push_symbol(kind, start),
+            Some(Meaning::Layout) if self.sized_or_scripted(command, start) => {}
             // Outside LaTeX braces make a set, but not those of a font's argument.
             Some(Meaning::Layout) if self.mode != Mode::Latex && command.starts_with(r"\math") => {
                 self.group();
@@ -70,17 +75,43 @@ impl Lexer<'_> {
                 self.drawn(r"\hat", start);
             }
             r"\mathbb" | r"\Bbb" | r"\mathds" | r"\hat" | r"\widehat" => self.drawn(command, start),
-            _ if command.ends_with(|c: char| c.is_ascii_alphabetic()) => {
-                self.own_name(command, start)
+            // Z/EVES's proof runs to the end of the theorem.
+            r"\proof" if !self.is_being_declared() => {
+                self.at += self.rest().find(r"\end{").unwrap_or(0);
             }
-            _ => self.push(Kind::Invalid("this command has no meaning in Z"), start),
+            _ if is_word(command) => self.own_name(command, start),
+            _ => self.push(Kind::Invalid(&"this command has no meaning in Z"), start),
         }
         None
     }
 
-    fn own_name(&mut self, command: &str, start: usize) {
+    pub(super) fn own_name(&mut self, command: &str, start: usize) {
         let kind = self.lexicon.claim(command);
         self.push_symbol(kind, start);
+    }
+
+    /// Reads `\left<`, `\right>` and `\mathcal{P}`, where the layout makes the symbol.
+    fn sized_or_scripted(&mut self, command: &str, start: usize) -> bool {
+        let (argument, kind) = match command {
+            r"\left" => ("<", Kind::OpenSequence),
+            r"\right" => (">", Kind::CloseSequence),
+            r"\mathcal" | r"\mathscr" if !self.lexicon.has_seen("P") => {
+                ("{P}", Kind::Name(Word::new("ℙ")))
+            }
+            _ => return false,
+        };
+        let Some(after) = self.rest().strip_prefix(argument) else {
+            return false;
+        };
+        let is_operator = argument != "{P}"
+            || after
+                .trim_start_matches([' ', '~'])
+                .starts_with(|c: char| c.is_ascii_uppercase() || c == '(');
+        if is_operator {
+            self.at += argument.len();
+            self.push(kind, start);
+        }
+        is_operator
     }
 
     fn next_is_group(&self) -> bool {
@@ -127,8 +158,11 @@ impl Lexer<'_> {
         }
     }
 
-    /// The `[2pt]` of `\\[2pt]`.
+    /// The `*` and `[2pt]` of `\\*[2pt]`.
     fn skip_length(&mut self) {
+        if self.rest().starts_with("*\n") || self.rest().starts_with("*[") {
+            self.at += 1;
+        }
         let Some(inside) = tex::option(self.text, self.at) else {
             return;
         };
@@ -143,7 +177,7 @@ impl Lexer<'_> {
     fn environment(&mut self, command: &str, start: usize) -> Option<Ending> {
         let Some(name) = tex::environment_name(self.text, self.at) else {
             self.push(
-                Kind::Invalid("the name of an environment must follow"),
+                Kind::Invalid(&"the name of an environment must follow"),
                 start,
             );
             return None;
@@ -156,15 +190,17 @@ impl Lexer<'_> {
                 self.take_group();
             }
             (_, "array" | "tabular" | "aligned" | "split" | "gathered" | "block") => {}
-            (r"\end", _) if Environment::named(spelling).is_some() => {
+            (r"\end", _) if self.lexicon.wrappers.environment(spelling).is_some() => {
                 return Some(Ending::Closed(name));
             }
-            _ if Environment::named(spelling).is_some() || spelling == "document" => {
+            _ if self.lexicon.wrappers.environment(spelling).is_some()
+                || spelling == "document" =>
+            {
                 self.at = start;
                 return Some(Ending::Open);
             }
             _ => self.push(
-                Kind::Invalid("this environment cannot stand inside Z"),
+                Kind::Invalid(&"this environment cannot stand inside Z"),
                 start,
             ),
         }
@@ -187,7 +223,7 @@ impl Lexer<'_> {
     fn underlined(&mut self, start: usize) {
         let kind = match self.single_argument() {
             Some(Kind::Name(word)) => Kind::Underlined(word),
-            _ => Kind::Invalid("an underlined relation must be a single name"),
+            _ => Kind::Invalid(&"an underlined relation must be a single name"),
         };
         self.push(kind, start);
     }
@@ -196,13 +232,15 @@ impl Lexer<'_> {
         match self.single_argument() {
             Some(kind) if kind.is_name("=") => self.push_word("≠", start),
             Some(kind) if kind.is_name("∈") => self.push_word("∉", start),
+            Some(kind) if kind.is_name("⊆") => self.push_word("⊈", start),
+            Some(kind) if kind.is_name("⊂") => self.push_word("⊄", start),
             Some(Kind::Exists) => {
                 self.push(Kind::Not, start);
                 self.push(Kind::Exists, start);
             }
             _ => self.push(
                 Kind::Invalid(
-                    r"only `=` and `\in` can be struck out; put `\lnot` before the predicate",
+                    &r"this symbol cannot be struck out; put `\lnot` before the predicate",
                 ),
                 start,
             ),
@@ -221,175 +259,13 @@ impl Lexer<'_> {
                 (false, "R") => self.push_word("ℝ", start),
                 (false, "P") => self.push_word("ℙ", start),
                 (false, "F") => self.push_word("𝔽", start),
+                (false, "B") => self.push_word(BOOLEANS, start),
                 (false, _) => self.push_word(&format!("{word}{word}"), start),
             },
             _ => self.push(
-                Kind::Invalid("this command must be given a single name"),
+                Kind::Invalid(&"this command must be given a single name"),
                 start,
             ),
         }
     }
-
-    /// Whether the command just read stands where a name is introduced.
-    fn is_being_declared(&self) -> bool {
-        use Kind::*;
-        match self.last() {
-            Some(FreeEquals) => return self.ends_branch(),
-            Some(Bar) => return self.ends_branch() && self.in_free_type(),
-            None
-            | Some(
-                Break | Also | Semicolon | Comma | HeadEnd | Operand | ForAll | Exists | Lambda
-                | Mu | Let,
-            ) => {}
-            Some(OpenParen | OpenBracket | CloseBracket | OpenSet) => {}
-            _ => return false,
-        }
-        let mut at = self.at;
-        for _ in 0..64 {
-            at = tex::run_end(self.text, at, |byte| b" \t\n~&)'?!".contains(&byte));
-            let rest = &self.text[at..];
-            if rest.starts_with(r"\_") {
-                at += 2;
-            } else if let Some(formals) = tex::option(self.text, at) {
-                at = formals.end + 1;
-            } else if rest.starts_with(',') {
-                let next = tex::skip_space(self.text, at + 1);
-                at = tex::run_end(self.text, next, |byte| {
-                    byte.is_ascii_alphanumeric() || b"\\_".contains(&byte)
-                });
-            } else {
-                return [":", "==", r"\defs"]
-                    .iter()
-                    .any(|sign| rest.starts_with(sign));
-            }
-        }
-        false
-    }
-
-    fn ends_branch(&self) -> bool {
-        let rest =
-            &self.text[tex::run_end(self.text, self.at, |byte| b" \t\n~&".contains(&byte))..];
-        ["|", r"\ldata", r"\\", r"\also", r"\end"]
-            .iter()
-            .any(|next| rest.starts_with(next))
-    }
-
-    fn in_free_type(&self) -> bool {
-        let earlier = self
-            .out
-            .tokens
-            .iter()
-            .rev()
-            .take(500)
-            .map(|token| token.kind);
-        let mut signs = earlier.filter(|kind| {
-            matches!(
-                kind,
-                Kind::FreeEquals | Kind::Colon | Kind::DoubleEquals | Kind::Defs
-            )
-        });
-        signs.next() == Some(Kind::FreeEquals)
-    }
-
-    /// A macro either abbreviates Z, and is expanded, or draws a name, and is that name.
-    fn use_macro(&mut self, command: &str, definition: &Macro, start: usize) {
-        // A macro that calls itself twice must not go on after the first call has hit a limit.
-        if self.site.is_some() && matches!(self.last(), Some(Kind::Excess(_))) {
-            return;
-        }
-        if definition.parameters == 0 {
-            if self.is_being_declared() && !spells_name(command, &definition.body) {
-                return self.own_name(command, start);
-            }
-            if !self.is_z(&definition.body) {
-                return match definition.synonym {
-                    Some(kind) => self.push_symbol(kind, start),
-                    None => self.own_name(command, start),
-                };
-            }
-        }
-        match self.substituted(definition) {
-            Ok(body) => {
-                let mode = std::mem::replace(&mut self.mode, Mode::Latex);
-                self.nested(&body, 0, Some(self.span(start)));
-                self.mode = mode;
-            }
-            Err(problem) => self.push(problem, start),
-        }
-    }
-
-    /// Whether every command in `body` means something in Z.
-    fn is_z(&self, body: &str) -> bool {
-        let special =
-            r"\t \not \inrel \mathbb \Bbb \mathds \hat \widehat \stackrel \overset \Label";
-        let mut at = 0;
-        while let Some(offset) = body[at..].find('\\') {
-            let start = at + offset;
-            at = tex::command_end(body, start);
-            let command = &body[start..at];
-            if self.lexicon.meaning(command).is_none()
-                && command != r"\ "
-                && !special.split(' ').any(|known| known == command)
-            {
-                return false;
-            }
-        }
-        true
-    }
-
-    /// The body with the arguments that follow in place of its parameters.
-    fn substituted(&mut self, definition: &Macro) -> Result<String, Kind> {
-        let mut arguments = Vec::new();
-        if let Some(default) = &definition.default {
-            let given = tex::option(self.text, self.at);
-            self.at = given.as_ref().map_or(self.at, |inside| inside.end + 1);
-            arguments.push(given.map_or(default.as_str(), |inside| &self.text[inside]));
-        }
-        while arguments.len() < definition.parameters {
-            let (inside, end) = tex::argument(self.text, self.at)
-                .ok_or(Kind::Invalid("this macro lacks an argument"))?;
-            arguments.push(&self.text[inside]);
-            self.at = end;
-        }
-        self.lexicon.spend(definition.body.len() + 1)?;
-        let mut body = String::new();
-        let mut characters = definition.body.chars();
-        let mut in_command = false;
-        while let Some(character) = characters.next() {
-            let index = characters
-                .clone()
-                .next()
-                .and_then(|digit| digit.to_digit(10)?.checked_sub(1));
-            match index.and_then(|index| arguments.get(index as usize)) {
-                Some(argument) if character == '#' && !body.ends_with('\\') => {
-                    // The space keeps a command from swallowing the argument's first letters.
-                    if std::mem::take(&mut in_command) {
-                        body.push(' ');
-                    }
-                    self.lexicon.spend(argument.len())?;
-                    body.push_str(argument);
-                    characters.next();
-                }
-                _ => {
-                    in_command = character == '\\' || in_command && character.is_ascii_alphabetic();
-                    body.push(character);
-                }
-            }
-        }
-        Ok(body)
-    }
-}
-
-/// Whether `body` is an identifier typed out, or the command's own name in some font.
-fn spells_name(command: &str, body: &str) -> bool {
-    let body = body.trim();
-    let word = [r"\Delta", r"\Xi"]
-        .iter()
-        .find_map(|prefix| body.strip_prefix(prefix))
-        .unwrap_or(body);
-    let word = word.trim().replace(r"\_", "");
-    let is_identifier =
-        word.starts_with(char::is_alphabetic) && word.chars().all(char::is_alphanumeric);
-    let innermost = body.trim_end_matches('}').rsplit(['{', ' ']).next();
-    is_identifier || innermost == Some(&command[1..])
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::syntax::{Word, spellings, token::Kind};
+use crate::syntax::{BOOLEANS, Word, prose::Wrappers, spellings, token::Kind};
 
 #[derive(Clone, Debug)]
 pub enum Meaning {
@@ -32,6 +32,7 @@ pub struct Macro {
 #[derive(Clone, Debug)]
 pub struct Lexicon {
     meanings: FxHashMap<Box<str>, Meaning>,
+    pub wrappers: Wrappers,
     isolated: FxHashSet<Word>,
     /// Spares the lock of the global table for all but a word's first occurrence.
     interned: FxHashMap<&'static str, Word>,
@@ -46,6 +47,7 @@ impl Default for Lexicon {
     fn default() -> Self {
         let mut lexicon = Lexicon {
             meanings: FxHashMap::with_capacity_and_hasher(800, Default::default()),
+            wrappers: Wrappers::default(),
             isolated: FxHashSet::default(),
             interned: FxHashMap::default(),
             expansion_budget: MAX_EXPANSION_BYTES,
@@ -60,6 +62,8 @@ impl Default for Lexicon {
                 lexicon.set(word, Meaning::Token(kind));
             }
         }
+        // Many documents have Booleans of their own.
+        lexicon.set(r"\bool", Meaning::Synonym(Kind::Name(Word::new(BOOLEANS))));
         for word in spellings::WORD_COMMANDS.split_whitespace() {
             lexicon.set(
                 &format!("\\{word}"),
@@ -163,7 +167,7 @@ impl Lexicon {
         self.expansion_budget = self.expansion_budget.saturating_sub(bytes);
         if self.expansion_budget == 0 {
             Err(Kind::Excess(
-                "macros expand to more than the limit of 8 MiB",
+                &"macros expand to more than the limit of 8 MiB",
             ))
         } else {
             Ok(())
@@ -178,7 +182,7 @@ impl Lexicon {
     }
 
     /// Notes that a Greek capital is a name by itself, and so is no prefix of the word after it.
-    pub(super) fn isolate(&mut self, letter: Word) {
+    pub fn isolate(&mut self, letter: Word) {
         self.isolated.insert(letter);
     }
 

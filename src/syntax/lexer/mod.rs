@@ -5,14 +5,18 @@
 
 mod commands;
 mod lexicon;
+mod macros;
+mod places;
 mod words;
 
 use std::ops::Range;
 
 pub use lexicon::{Lexicon, Meaning};
 
+use rustc_hash::FxHashSet;
+
 use super::{
-    tex,
+    Word, tex,
     token::{Kind, Token},
 };
 use crate::source::{FileId, Span};
@@ -33,6 +37,8 @@ pub struct Lexed {
     pub flag_lines: Vec<Span>,
     /// Lines behind `%%` that look like Z and were taken for comments.
     pub unread_lines: Vec<Span>,
+    /// Names that were written in quotation marks.
+    pub quoted: FxHashSet<Word>,
     /// A use of a notation that extends Z.
     pub extension: Option<(&'static str, Span)>,
 }
@@ -91,6 +97,7 @@ impl<'a> Lexer<'a> {
         while let Some(&byte) = self.text.as_bytes().get(self.at) {
             let start = self.at;
             match byte {
+                b'"' | b'`' | b'\'' if self.quotation() => {}
                 b' ' | b'\t' | b'~' | b'"' | b'$' | b'\r' | 0x0B | 0x0C => self.at += 1,
                 b'\n' => self.new_line(1),
                 b'%' => self.comment(),
@@ -133,7 +140,7 @@ impl<'a> Lexer<'a> {
         self.part(self.at..self.text.len());
         self.at = self.text.len();
         if let Some((_, span)) = self.out.extension {
-            self.push(Kind::Invalid("this is not Z"), span.start as usize);
+            self.push(Kind::Invalid(&"this is not Z"), span.start as usize);
         }
         self.push(Kind::End, self.at);
     }
@@ -196,7 +203,7 @@ impl<'a> Lexer<'a> {
     fn nested(&mut self, text: &str, at: usize, site: Option<Span>) {
         if self.depth == MAX_NESTED_MACROS {
             return self.push(
-                Kind::Excess("macros and groups are nested more than the limit of 64 deep"),
+                Kind::Excess(&"macros and groups are nested more than the limit of 64 deep"),
                 self.at,
             );
         }
@@ -212,7 +219,7 @@ impl<'a> Lexer<'a> {
         };
         if !matches!(inner.run(), Ending::Open) || inner.at < text.len() {
             inner.push(
-                Kind::Invalid("an environment begins or ends inside braces or a macro"),
+                Kind::Invalid(&"an environment begins or ends inside braces or a macro"),
                 inner.at,
             );
         }
@@ -263,7 +270,7 @@ impl<'a> Lexer<'a> {
                 return self.push_symbol(kind, start);
             }
         }
-        self.single(Kind::Invalid("this character has no meaning in Z"));
+        self.single(Kind::Invalid(&"this character has no meaning in Z"));
     }
 
     /// Whether the next `run` bytes are an unknown symbol that follows `\_`.
@@ -283,6 +290,15 @@ impl<'a> Lexer<'a> {
                 return Some(Ending::Open);
             }
             '\u{2028}' => self.new_line(width),
+            '“' | '‘' if self.quotation() => {}
+            // A rule across the box divides it.
+            '─' if self.at_line_start
+                && self.rest().starts_with("───")
+                && self.last().is_some() =>
+            {
+                self.at += width;
+                self.push(Kind::Where, start);
+            }
             _ if character.is_alphabetic() && self.begins_word(character) => self.identifier(),
             _ => {
                 self.at += width;
@@ -293,6 +309,8 @@ impl<'a> Lexer<'a> {
                     '─'
                     | '═'
                     | '│'
+                    | '┐'
+                    | '┤'
                     | '\u{200B}'..='\u{200F}'
                     | '\u{2060}'
                     | '\u{FEFF}'
@@ -326,8 +344,12 @@ impl<'a> Lexer<'a> {
     /// `R^{k}`, `R^+` and the like, as the tokens of `R \bsup k \esup`.
     fn superscript(&mut self) {
         let Some((inside, end)) = tex::argument(self.text, self.at + 1) else {
-            return self.single(Kind::Invalid("nothing follows this `^`"));
+            return self.single(Kind::Invalid(&"nothing follows this `^`"));
         };
+        if matches!(self.text[inside.clone()].trim(), r"\frown" | r"\smallfrown") {
+            let start = std::mem::replace(&mut self.at, end);
+            return self.push_word("⁀", start);
+        }
         self.at += 1;
         self.push_word("↗", self.at - 1);
         self.part(inside);

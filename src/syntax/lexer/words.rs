@@ -1,5 +1,7 @@
 //! Names, numerals and strokes.
 
+use itertools::Itertools;
+
 use super::{Lexer, Mode};
 use crate::syntax::{Word, tex, token::Kind};
 
@@ -8,7 +10,8 @@ const MAX_NUMERAL_DIGITS: usize = 1000;
 
 fn continues_word(c: char) -> bool {
     let is_accent = ('\u{300}'..='\u{36F}').contains(&c);
-    (c.is_alphabetic() || is_accent) && !matches!(c, 'ℕ' | 'ℤ' | 'ℝ' | 'ℙ' | '𝔽' | '𝔸' | 'ʹ' | 'ʼ')
+    (c.is_alphabetic() || is_accent)
+        && !matches!(c, 'ℕ' | 'ℤ' | 'ℝ' | 'ℙ' | '𝔽' | '𝔸' | '𝔹' | 'ʹ' | 'ʼ')
 }
 
 fn is_digits(text: &str) -> bool {
@@ -61,9 +64,61 @@ impl Lexer<'_> {
         let spelling = &text[start..self.at];
         if escaped {
             self.push_word(&spelling.replace('\\', ""), start);
-        } else {
+        } else if matches!(self.last(), Some(Kind::Name(last)) if greek_prefix(&last).is_some())
+            || !spelling.is_ascii()
+        {
             self.push_word(spelling, start);
+        } else {
+            let kind = self.name(spelling);
+            self.push(kind, start);
         }
+        self.mark_bare();
+    }
+
+    /// Reads words in quotation marks as one name, if they come next: ``` ``not found'' ``` is `not_found`.
+    pub(super) fn quotation(&mut self) -> bool {
+        const MARKS: [(&str, &str); 7] = [
+            ("``", "''"),
+            ("``", "\""),
+            ("\"", "\""),
+            ("`", "'"),
+            ("'", "'"),
+            ("“", "”"),
+            ("‘", "’"),
+        ];
+        let (start, rest) = (self.at, self.rest());
+        let may_be_stroke = matches!(self.last(), Some(kind) if kind.closes() || matches!(kind, Kind::Strokes(_)))
+            || matches!(self.last(), Some(Kind::Name(word)) if !matches!(&*word, "=" | "≠" | "↦"));
+        let quoted = MARKS.iter().find_map(|(open, close)| {
+            let after = rest
+                .strip_prefix(open)
+                .filter(|_| *open != "'" || !may_be_stroke)?;
+            let is_plain = |c: char| c.is_ascii_alphanumeric() || " ~_.,!-".contains(c);
+            let mut characters = after.char_indices().take(MAX_NAME_BYTES);
+            let (length, _) =
+                characters.find(|&(at, c)| !is_plain(c) && !after[at..].starts_with(r"\_"))?;
+            (after.starts_with(|c: char| c.is_ascii_alphabetic())
+                && after[length..].starts_with(close))
+            .then(|| (&after[..length], open.len() + length + close.len()))
+        });
+        // fuzz ignores the marks of `"x_1"`, and what is between them is Z.
+        let Some((inside, length)) = quoted.filter(|(inside, _)| {
+            !rest.starts_with('"')
+                || inside.contains(' ')
+                || inside.chars().all(char::is_alphanumeric)
+        }) else {
+            return false;
+        };
+        let words = inside.split(|c: char| !c.is_ascii_alphanumeric());
+        let spelling = words.filter(|word| !word.is_empty()).join("_");
+        self.at += length;
+        self.push_word(&spelling, start);
+        self.out.quoted.insert(self.lexicon.word(&spelling));
+        self.mark_bare();
+        true
+    }
+
+    fn mark_bare(&mut self) {
         if let Some(token) = self.out.tokens.last_mut() {
             token.bare = true;
         }
@@ -102,7 +157,7 @@ impl Lexer<'_> {
         }
         self.at = end;
         let kind = if end - start > MAX_NUMERAL_DIGITS {
-            Kind::Excess("this numeral is longer than the limit of 1000 digits")
+            Kind::Excess(&"this numeral is longer than the limit of 1000 digits")
         } else {
             Kind::Number(self.lexicon.word(&self.text[start..end]))
         };
@@ -111,7 +166,7 @@ impl Lexer<'_> {
 
     fn name(&mut self, spelling: &str) -> Kind {
         if spelling.len() > MAX_NAME_BYTES {
-            return Kind::Excess("this name is longer than the limit of 256 bytes");
+            return Kind::Excess(&"this name is longer than the limit of 256 bytes");
         }
         Kind::Name(self.lexicon.word(spelling))
     }
@@ -128,15 +183,35 @@ impl Lexer<'_> {
                 let joined = self.name(&format!("{}{word}", greek_prefix(&last).unwrap_or("")));
                 self.amend(joined);
             }
-            (Some(Kind::Name(last)), Kind::Colon | Kind::DoubleEquals)
-                if greek_prefix(&last).is_some() =>
-            {
+            (
+                Some(Kind::Name(last)),
+                Kind::Colon | Kind::Comma | Kind::DoubleEquals | Kind::FreeEquals,
+            ) if greek_prefix(&last).is_some() => {
                 self.lexicon.isolate(last);
                 self.push(kind, start);
             }
+            (_, Kind::Name(word))
+                if matches!(&*word, "Δ" | "Ξ") && self.framed_in_parentheses(word, start) => {}
             (_, Kind::Name(word)) if &*word == "↙" && self.close_superscript() => {}
             _ => self.push(kind, start),
         }
+    }
+
+    /// Reads the `(S)` of `\Delta(S)`, if it comes next.
+    fn framed_in_parentheses(&mut self, letter: Word, start: usize) -> bool {
+        let inside = self.rest().trim_start_matches(' ').strip_prefix('(');
+        let Some(inside) =
+            inside.filter(|inside| inside.starts_with(|c: char| c.is_ascii_uppercase()))
+        else {
+            return false;
+        };
+        let (schema, after) = inside.split_at(tex::name_end(inside, 0));
+        let is_frame = after.starts_with(')') && !self.lexicon.is_isolated(letter);
+        if is_frame {
+            self.at = self.text.len() - after.len() + 1;
+            self.push_word(&format!("{letter}{}", schema.replace('\\', "")), start);
+        }
+        is_frame
     }
 
     /// `\Delta S` is one name, and by convention so is `\Phi Op`.
@@ -217,7 +292,7 @@ impl Lexer<'_> {
                 self.subscript(&rest[..length], start);
             }
             None => self.push(
-                Kind::Invalid("this subscript is never closed with `↖`"),
+                Kind::Invalid(&"this subscript is never closed with `↖`"),
                 start,
             ),
         }
@@ -241,7 +316,7 @@ impl Lexer<'_> {
                 self.amend(kind);
             }
             _ => self.push(
-                Kind::Invalid("a subscript must be letters or digits after a name"),
+                Kind::Invalid(&"a subscript must be letters or digits after a name"),
                 start,
             ),
         }

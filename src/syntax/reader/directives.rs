@@ -26,7 +26,27 @@ impl Reader<'_> {
             .replace('\\', " \\")
             .replace(r" \_", "_");
         let mut words = text.split_whitespace();
-        let (directive, mut arguments) = (words.next().unwrap_or(""), words.collect::<Vec<_>>());
+        let directive = words.next().unwrap_or("");
+        self.obey(directive, words.collect(), span);
+    }
+
+    /// `\syndef{\op}{inop3}` is Z/EVES's `%%inop \op 3`. CZT takes it for prose.
+    pub(super) fn fixity(&mut self, symbol: Span, class: Span, span: Span) {
+        if self.document.iso {
+            return;
+        }
+        let [symbol, class] =
+            [symbol, class].map(|part| self.sources.slice(part).trim().to_owned());
+        let directive = class.trim_end_matches(|c: char| c.is_ascii_digit());
+        let arguments = [&symbol, &class[directive.len()..]].into_iter();
+        self.obey(
+            directive,
+            arguments.filter(|word| !word.is_empty()).collect(),
+            span,
+        );
+    }
+
+    fn obey(&mut self, directive: &str, mut arguments: Vec<&str>, span: Span) {
         let (role, before, after) = match directive {
             "inop" => (Role::Function, "_ ", " _"),
             "postop" => (Role::Function, "_ ", ""),
@@ -67,6 +87,7 @@ impl Reader<'_> {
                 let message = format!("`{symbol}` is a keyword, and cannot be made an operator");
                 return self.errors.push(Diagnostic::error("syntax", span, message));
             };
+            self.document.lexicon.isolate(word);
             let mut template = Template::new(&format!("{before}{word}{after}"), role);
             template.precedence = precedence.unwrap_or(template.precedence);
             self.document.notation.operators.declare(template);

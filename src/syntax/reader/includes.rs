@@ -1,4 +1,4 @@
-//! Other files: those that `\input` names, and those that hold a section's parents.
+//! Other files: those that `\input` or `\usepackage` names, and those that hold a section's parents.
 //!
 //! Each file is read once, at the first place that asks for it.
 
@@ -17,6 +17,10 @@ use crate::{
 
 const MAX_INCLUDE_DEPTH: usize = 64;
 
+/// The packages that draw Z itself, whose commands are built in.
+const STYLES: &str =
+    "fuzz zed zed-csp zed-cm zed-lbr oz objectz z-eves czt circus ztc cadiz ltcadiz proz";
+
 #[derive(Default)]
 pub struct Files {
     /// The files being read, outermost first, each with its real path.
@@ -28,7 +32,7 @@ pub struct Files {
 
 /// The sections that come with ISO Z and with CZT, all of whose names are always available.
 fn is_built_in(section: &str) -> bool {
-    section == "prelude"
+    matches!(section, "prelude" | "toolkit")
         || section.ends_with("_toolkit")
         || section.ends_with("_prelude")
         || section.ends_with("_rules")
@@ -121,6 +125,25 @@ impl Reader<'_> {
         }
     }
 
+    /// Reads the packages that lie beside the document, for their macros and directives.
+    pub(super) fn packages(&mut self, names: Span) {
+        let listed = self.sources.slice(names).split(',').map(str::trim);
+        let files: Vec<String> = listed
+            .filter(|name| !STYLES.split(' ').any(|style| style == *name))
+            .map(|name| format!("{name}.sty"))
+            .collect();
+        for file in files {
+            // LaTeX ignores a package that asks for itself.
+            let is_new = |path: &PathBuf| {
+                path.canonicalize()
+                    .is_ok_and(|real| !self.files.read_paths.contains(&real))
+            };
+            if let Some(path) = self.find(&[file]).filter(is_new) {
+                self.follow(&path, names);
+            }
+        }
+    }
+
     /// Reads the parents that have not been read yet, and then adds the header.
     pub(super) fn enter_section(&mut self, header: Paragraph) {
         if let ParagraphKind::Section { name, parents } = &header.kind {
@@ -188,7 +211,15 @@ fn is_users(section: &str) -> bool {
     let kind = section.rsplit_once('_').map_or(section, |(kind, _)| kind);
     !matches!(
         kind,
-        "set" | "relation" | "function" | "number" | "sequence" | "bag" | "fuzz" | "zeves"
+        "toolkit"
+            | "set"
+            | "relation"
+            | "function"
+            | "number"
+            | "sequence"
+            | "bag"
+            | "fuzz"
+            | "zeves"
     )
 }
 

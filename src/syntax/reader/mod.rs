@@ -1,13 +1,13 @@
 //! Reads files in order, one paragraph at a time, keeping the notation that each point has.
 
 mod directives;
-mod displays;
+mod formulas;
 mod includes;
 
 use std::ops::Range;
 
 use super::{
-    Document, Word,
+    BOOLEANS, Document, Word,
     ast::{Name, Paragraph, ParagraphKind},
     grammar::{Block, Context, MAX_ERRORS},
     lexer::{Ending, Lexed, Lexer, Mode},
@@ -18,7 +18,6 @@ use super::{
 use crate::source::{Diagnostic, FileId, Severity, Sources, Span};
 
 const MAX_WARNINGS: usize = 200;
-const MAX_DISPLAYS: usize = 200;
 
 pub struct Reader<'a> {
     sources: &'a mut Sources,
@@ -30,7 +29,7 @@ pub struct Reader<'a> {
     files: includes::Files,
     /// The `%%unchecked` line that applies to the next environment.
     unchecked: Option<Span>,
-    displays: Vec<displays::Display>,
+    formulas: Vec<formulas::Formula>,
 }
 
 fn span_in(file: FileId, range: Range<usize>) -> Span {
@@ -42,6 +41,7 @@ fn span_in(file: FileId, range: Range<usize>) -> Span {
 }
 
 pub fn read(sources: &mut Sources, files: &[FileId]) -> (Document, Vec<Diagnostic>) {
+    reserve_heap(files.iter().map(|file| sources.text(*file).len()).sum());
     let mut reader = Reader {
         sources,
         document: Document {
@@ -54,7 +54,7 @@ pub fn read(sources: &mut Sources, files: &[FileId]) -> (Document, Vec<Diagnosti
         laid_out: Vec::new(),
         files: includes::Files::default(),
         unchecked: None,
-        displays: Vec::new(),
+        formulas: Vec::new(),
     };
     for &file in files {
         reader.read_once(file);
@@ -62,11 +62,25 @@ pub fn read(sources: &mut Sources, files: &[FileId]) -> (Document, Vec<Diagnosti
     reader.finish()
 }
 
+/// Has the allocator set aside room for the tree of so much text. Outside the main thread, glibc's
+/// would otherwise ask the system for each page, which takes a fifth of the time.
+fn reserve_heap(text_bytes: usize) {
+    // Larger blocks would not come from the heap.
+    const BLOCK: usize = 100 << 10;
+    const TREE_BYTES_PER_BYTE: usize = 24;
+    const MOST: usize = 48 << 20;
+    let blocks = (text_bytes * TREE_BYTES_PER_BYTE).min(MOST) / BLOCK;
+    let reserved: Vec<Vec<u8>> = (0..blocks).map(|_| Vec::with_capacity(BLOCK)).collect();
+    std::hint::black_box(reserved);
+}
+
 impl Reader<'_> {
     fn finish(mut self) -> (Document, Vec<Diagnostic>) {
-        self.read_needed_displays();
+        self.read_needed_formulas();
+        self.supply_booleans();
         self.warn_if_empty();
         self.document.flag_lines = self.lexed.flag_lines;
+        self.document.quoted = self.lexed.quoted;
         if let Some((notation, span)) = self.lexed.extension {
             // The rest would only give errors that follow from this one.
             self.document.paragraphs.clear();
@@ -101,6 +115,25 @@ impl Reader<'_> {
         (self.document, diagnostics)
     }
 
+    /// The oz style has Booleans, which in Z are a free type like any other.
+    fn supply_booleans(&mut self) {
+        let mut names = self
+            .document
+            .paragraphs
+            .iter()
+            .flat_map(Paragraph::introduced);
+        if self.document.notation.mentions_booleans
+            && !names.any(|name| matches!(&*name.word, BOOLEANS | "true" | "false"))
+        {
+            let text = "\\begin{zed}\n  𝔹 ::= false | true\n\\end{zed}\n";
+            let file = self.sources.add("<Booleans>", text);
+            let others = std::mem::take(&mut self.document.paragraphs);
+            self.unchecked = None;
+            self.read_file(file);
+            self.document.paragraphs.extend(others);
+        }
+    }
+
     fn warn_if_empty(&mut self) {
         if self.document.paragraphs.is_empty() && !self.document.files.is_empty() {
             let warning = Diagnostic::warning("no-z", Span::NONE, "the document contains no Z");
@@ -115,7 +148,8 @@ impl Reader<'_> {
         self.document.iso |= prose.unicode;
         while self.errors.len() < MAX_ERRORS && self.lexed.extension.is_none() {
             let text = self.sources.text(file);
-            let Some((start, item)) = prose.next(text, !self.document.iso) else {
+            let wrappers = &mut self.document.lexicon.wrappers;
+            let Some((start, item)) = prose.next(text, !self.document.iso, wrappers) else {
                 break;
             };
             let span = span_in(file, start..prose.at);
@@ -145,18 +179,23 @@ impl Reader<'_> {
                     let opening = span_in(file, start..tex::line_end(text, start).min(prose.at));
                     self.warnings.push(unread(opening, why));
                 }
-                Item::Displayed { body, head } if self.displays.len() < MAX_DISPLAYS => {
-                    let [body, head] = [body, head].map(|range| span_in(file, range));
-                    self.displays.push(displays::Display {
-                        extent: span,
-                        body,
-                        head,
-                        place: self.document.paragraphs.len(),
-                    });
+                Item::Fixity { symbol, class } => {
+                    self.fixity(span_in(file, symbol), span_in(file, class), span)
                 }
-                Item::Displayed { .. } => {
-                    self.warnings.push(unread(span, "it is in a LaTeX display"))
-                }
+                Item::Package(names) => self.packages(span_in(file, names)),
+                Item::Formula {
+                    extent,
+                    body,
+                    head,
+                    setting,
+                } => self.formulas.push(formulas::Formula {
+                    extent: span_in(file, extent),
+                    body: span_in(file, body),
+                    head: span_in(file, head),
+                    setting,
+                    unicode: prose.unicode,
+                    place: self.document.paragraphs.len(),
+                }),
                 Item::Unclosed => {
                     self.errors.push(Diagnostic::error(
                         "syntax",
@@ -334,7 +373,8 @@ fn read_head(
     match environment {
         // The oz style gives generic parameters in braces.
         Environment::Schema | Environment::Generic
-            if name != "schema" && is_latex && text[lexer.at..].starts_with('{') =>
+            if matches!(name, "gendef" | "uniqdef" | "genschema")
+                && text[lexer.at..].starts_with('{') =>
         {
             lexer.push(Kind::OpenBracket, lexer.at);
             lexer.group();

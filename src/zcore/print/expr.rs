@@ -25,16 +25,21 @@ pub(super) enum Context {
     Open,
 }
 
-/// The most decimal places that a number is written with. Others become fractions.
+/// The most decimal places that a number is written with in a message.
 const PLACES: u32 = 40;
 
-pub(super) fn number(value: &BigRational) -> Term {
+/// A fraction, unless `most_places` decimal places are enough.
+pub(super) fn number(value: &BigRational, most_places: u32) -> Term {
     let digits = |text: String| term(TermKind::Number(Word::new(&text)));
     if value.is_negative() {
-        return operation(Role::Function, Op::Negate.name(), [number(&-value)]);
+        return operation(
+            Role::Function,
+            Op::Negate.name(),
+            [number(&-value, most_places)],
+        );
     }
     let scaled = |places: u32| value * BigInt::from(10).pow(places);
-    match (0..=PLACES).find(|places| scaled(*places).is_integer()) {
+    match (0..=most_places).find(|places| scaled(*places).is_integer()) {
         Some(0) => digits(value.to_string()),
         Some(places) => {
             let text = format!(
@@ -93,7 +98,7 @@ impl Notation<'_> {
                 let element = expr.ty().element().map(|ty| self.carrier(ty));
                 return self.tool("∅", element.into_iter().collect());
             }
-            ExprKind::Number(value) => return number(value),
+            ExprKind::Number(value) => return number(value, if self.spivey { 0 } else { PLACES }),
             ExprKind::Var(variable) => return reference(&self.variable(variable)),
             ExprKind::Constant(id) => {
                 return reference(&self.global(&spec.constants[id.0].name, Global::Constant(*id)));

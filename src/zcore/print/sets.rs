@@ -73,7 +73,7 @@ impl Notation<'_> {
     }
 
     pub(super) fn shape(&mut self, shape: &Shape) -> Term {
-        let integer = |value: i64| number(&BigRational::from_integer(value.into()));
+        let integer = |value: i64| number(&BigRational::from_integer(value.into()), 0);
         let range = |low, high| {
             operation(
                 Role::Function,

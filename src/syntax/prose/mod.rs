@@ -2,9 +2,15 @@
 //!
 //! Comments, verbatim text, proofs and the bodies of macros hold no Z.
 
+mod definitions;
+mod formulas;
+
 use std::ops::Range;
 
-use super::tex;
+pub use definitions::Wrappers;
+pub use formulas::Setting;
+
+use super::{FOR_FUZZ, tex};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Environment {
@@ -51,10 +57,18 @@ pub enum Item {
     Extension(&'static str),
     /// Z that is not read, where its author might expect it to be, and why.
     Unread(&'static str),
-    /// Display mathematics that seems to define the names in `head`.
-    Displayed {
+    /// Z/EVES's `\syndef{symbol}{class}`.
+    Fixity {
+        symbol: Range<usize>,
+        class: Range<usize>,
+    },
+    Package(Range<usize>),
+    /// Mathematics that seems to define the names in `head`.
+    Formula {
+        extent: Range<usize>,
         body: Range<usize>,
         head: Range<usize>,
+        setting: Setting,
     },
     /// Verbatim text or a proof that never ends.
     Unclosed,
@@ -67,8 +81,6 @@ pub struct Prose {
     /// Whether the file's `theorem` environment is LaTeX's own, for theorems in words.
     has_prose_theorems: bool,
     uses_oz: bool,
-    /// Environments of the file's own that wrap one of Z.
-    wrappers: Vec<String>,
 }
 
 fn contains_z(text: &str) -> bool {
@@ -89,25 +101,45 @@ impl Prose {
             unicode,
             has_prose_theorems: false,
             uses_oz: false,
-            wrappers: Vec::new(),
         }
     }
 
     /// The next item and where it starts. It ends at the new position.
-    pub fn next(&mut self, text: &str, reads_hidden: bool) -> Option<(usize, Item)> {
+    pub fn next(
+        &mut self,
+        text: &str,
+        reads_hidden: bool,
+        wrappers: &mut Wrappers,
+    ) -> Option<(usize, Item)> {
         loop {
             let rest = &text[self.at..];
             let offset = if self.unicode {
-                rest.find(['%', '─', '┌', '╷', '╒', '╔', '├'])
+                rest.find(['\n', '%', '─', '┌', '╷', '╒', '╔', '├'])
             } else {
-                rest.bytes().position(|byte| byte == b'\\' || byte == b'%')
+                rest.bytes()
+                    .position(|byte| matches!(byte, b'\n' | b'%' | b'\\' | b'$'))
             };
             let start = self.at + offset?;
             let item = match text.as_bytes()[start] {
+                b'\n' => {
+                    self.at = start + 1;
+                    self.unmarked(text)
+                }
+                b'$' => {
+                    self.at = tex::run_end(text, start, |byte| byte == b'$');
+                    self.inline(text, start, &text[start..self.at])
+                }
                 b'%' => self.comment(text, start, reads_hidden),
-                b'\\' => self.command(text, start),
+                b'\\' => self.command(text, start, wrappers),
                 _ => self.unicode_box(text, start),
             };
+            if let Some(Item::Macro { command, body, .. }) = &item
+                && contains_z(&text[body.clone()])
+            {
+                wrappers
+                    .macros
+                    .insert(text[command.clone()].trim().to_owned());
+            }
             if let Some(item) = item {
                 return Some((start, item));
             }
@@ -172,18 +204,25 @@ impl Prose {
         })
     }
 
-    fn command(&mut self, text: &str, start: usize) -> Option<Item> {
+    fn command(&mut self, text: &str, start: usize, wrappers: &mut Wrappers) -> Option<Item> {
         self.at = tex::command_end(text, start);
         match &text[start + 1..self.at] {
-            "begin" => return self.environment(text),
-            "[" => return self.displayed_definition(text),
-            "usepackage" => {
-                self.uses_oz |= self
-                    .packages(text)?
-                    .any(|package| matches!(package, "oz" | "objectz"))
+            "begin" => return self.environment(text, start, wrappers),
+            "[" => return self.display(text, start),
+            "(" => return self.inline(text, start, r"\)"),
+            "usepackage" | "RequirePackage" => return self.packages(text, wrappers),
+            "syndef" => {
+                let (symbol, class) = (self.argument(text)?, self.argument(text)?);
+                // How it is typed in ASCII.
+                self.at = tex::group(text, self.at).map_or(self.at, |inside| inside.end + 1);
+                return Some(Item::Fixity { symbol, class });
             }
-            "verb" | "lstinline" => self.skip_inline_verbatim(text),
-            "url" => {
+            "verb" => self.skip_inline_verbatim(text),
+            "lstinline" => {
+                self.option(text);
+                self.skip_inline_verbatim(text)
+            }
+            "url" | "href" => {
                 self.at = text[self.at..]
                     .find(['}', '\n'])
                     .map_or(text.len(), |offset| self.at + offset)
@@ -199,26 +238,31 @@ impl Prose {
             }
             "def" | "gdef" => return self.def(text),
             "let" => return self.alias(text),
-            "newenvironment" | "renewenvironment" => self.new_environment(text)?,
+            "newenvironment" | "renewenvironment" => self.new_environment(text, wrappers)?,
             "newtheorem" => self.has_prose_theorems |= text[self.at..].starts_with("{theorem}"),
+            _ if wrappers.macros.contains(&text[start..self.at]) => {
+                return Some(Item::Unread("a macro opens its environment"));
+            }
             _ => {}
         }
         None
     }
 
-    fn environment(&mut self, text: &str) -> Option<Item> {
+    fn environment(&mut self, text: &str, start: usize, wrappers: &Wrappers) -> Option<Item> {
         let name = tex::environment_name(text, self.at)?;
         self.at = name.end + 1;
         let spelling = &text[name.clone()];
-        match (Environment::named(spelling), spelling) {
+        match (wrappers.environment(spelling), spelling) {
+            // Z/EVES's takes the names as arguments, and encloses the paragraphs.
+            (Some(Environment::Section), _) if text[self.at..].starts_with('{') => None,
             (Some(Environment::Theorem), _) if !self.theorem_is_z(text) => None,
             (Some(environment), _) => Some(Item::Z { environment, name }),
             (
                 _,
                 "equation" | "equation*" | "displaymath" | "align" | "align*" | "eqnarray"
-                | "eqnarray*",
-            ) => self.displayed_definition(text),
-            (_, "op" | "state" | "init") if self.uses_oz => Some(Item::Extension("Object-Z")),
+                | "eqnarray*" | "gather" | "gather*" | "math",
+            ) => self.display(text, start),
+            (_, "state" | "init") if self.uses_oz => Some(Item::Extension("Object-Z")),
             (_, "class") => Some(Item::Extension("Object-Z")),
             (_, "circus" | "circusaction" | "circusprocess") => Some(Item::Extension("Circus")),
             (
@@ -234,66 +278,25 @@ impl Prose {
                 self.at += length;
                 hides_z.then_some(Item::Unread("it is in a `comment` environment"))
             }
-            _ if self.wrappers.iter().any(|wrapper| wrapper == spelling) => {
-                Some(Item::Unread("its environment is the document's own"))
+            _ if wrappers.environments.contains_key(spelling) => {
+                Some(Item::Unread("its environment does more than open one of Z"))
             }
             _ => None,
         }
     }
 
-    fn packages<'t>(&mut self, text: &'t str) -> Option<impl Iterator<Item = &'t str> + use<'t>> {
+    fn packages(&mut self, text: &str, wrappers: &mut Wrappers) -> Option<Item> {
         self.option(text);
-        Some(text[self.argument(text)?].split(',').map(str::trim))
-    }
-
-    fn displayed_definition(&mut self, text: &str) -> Option<Item> {
-        let is_gap = |byte: u8| byte.is_ascii_whitespace() || byte == b'~' || byte == b'&';
-        let start = tex::run_end(text, self.at, is_gap);
-        let head = tex::option(text, start).or_else(|| {
-            let end = tex::name_end(text, start);
-            let sign = &text[tex::run_end(text, end, is_gap)..];
-            let defines = [r"\defs", r"\sdef", r"\ddef", "::=", "=="]
-                .iter()
-                .any(|known| sign.starts_with(known));
-            (defines && end > start).then_some(start..end)
-        })?;
-        let mut commands = text[head.end..]
-            .match_indices('\\')
-            .map(|(offset, _)| head.end + offset);
-        let end = commands.find(|&at| {
-            [r"\]", r"\[", r"\end", r"\begin"]
-                .iter()
-                .any(|stop| text[at..].starts_with(stop))
-        })?;
-        let mut body = self.at..end;
-        if text[end..].starts_with(r"\]") {
-            self.at = end + 2;
-        } else if text[end..].starts_with(r"\end") {
-            self.at = tex::environment_name(text, end + 4)?.end + 1;
-        } else {
-            // What is nested in it cannot be read, and a part must not pass for the whole.
-            body.end = body.start;
+        let names = self.argument(text)?;
+        let mut each = text[names.clone()].split(',').map(str::trim);
+        if each.any(|package| matches!(package, "oz" | "objectz")) {
+            self.uses_oz = true;
+            // Outside a class, an operation is an ordinary schema.
+            wrappers
+                .environments
+                .insert("op".into(), Some(Environment::Schema));
         }
-        Some(Item::Displayed { body, head })
-    }
-
-    /// Z/EVES and CZT name a theorem in braces, and put no words or `$` in it.
-    fn theorem_is_z(&self, text: &str) -> bool {
-        let body = &text[self.at..];
-        let end = body.match_indices('\\').map(|(at, _)| at).find(|&at| {
-            [r"\end{", r"\begin{t", r"\begin{c"]
-                .iter()
-                .any(|next| body[at..].starts_with(next))
-        });
-        let body = &body[..end.unwrap_or(body.len())];
-        let code = || {
-            body.lines()
-                .map(|line| line.split('%').next().unwrap_or(line))
-        };
-        let has_math =
-            code().any(|line| line.replace(r"\$", "").contains('$') || line.contains(r"\["));
-        let is_named = body.starts_with('{') && !self.has_prose_theorems;
-        !has_math && (is_named || code().any(|line| line.contains(r"\vdash") || line.contains('⊢')))
+        Some(Item::Package(names))
     }
 
     fn skip_inline_verbatim(&mut self, text: &str) {
@@ -322,7 +325,8 @@ impl Prose {
             match &text[start..at] {
                 r"\fi" | r"\else" if depth == 0 => {
                     self.at = at;
-                    return contains_z(&text[body..at])
+                    let is_meant = text[body - r"\iffalse".len()..].starts_with(FOR_FUZZ);
+                    return (!is_meant && contains_z(&text[body..at]))
                         .then_some(Item::Unread("it is inside `\\iffalse`"));
                 }
                 r"\fi" => depth -= 1,
@@ -362,57 +366,5 @@ impl Prose {
         let (inside, end) = tex::argument(text, at)?;
         self.at = end;
         Some(inside)
-    }
-
-    fn new_command(&mut self, text: &str) -> Option<Item> {
-        self.at += usize::from(text[self.at..].starts_with('*'));
-        let command = self.argument(text)?;
-        let parameters = self
-            .option(text)
-            .and_then(|count| text[count].trim().parse::<u8>().ok());
-        let default = self.option(text);
-        let body = self.argument(text)?;
-        Some(Item::Macro {
-            command,
-            parameters: parameters.unwrap_or(0).into(),
-            default,
-            body,
-        })
-    }
-
-    fn def(&mut self, text: &str) -> Option<Item> {
-        let command = self.argument(text)?;
-        let end = tex::run_end(text, self.at, |byte| byte == b'#' || byte.is_ascii_digit());
-        let parameters = text[self.at..end].matches('#').count();
-        let body = tex::group(text, end)?;
-        self.at = body.end + 1;
-        Some(Item::Macro {
-            command,
-            parameters,
-            default: None,
-            body,
-        })
-    }
-
-    fn alias(&mut self, text: &str) -> Option<Item> {
-        let command = self.argument(text)?;
-        self.at = tex::run_end(text, self.at, |byte| byte == b' ' || byte == b'=');
-        let body = self.argument(text)?;
-        Some(Item::Macro {
-            command,
-            parameters: 0,
-            default: None,
-            body,
-        })
-    }
-
-    fn new_environment(&mut self, text: &str) -> Option<()> {
-        self.at += usize::from(text[self.at..].starts_with('*'));
-        let name = self.argument(text)?;
-        while self.option(text).is_some() {}
-        if contains_z(&text[self.argument(text)?]) && self.wrappers.len() < 100 {
-            self.wrappers.push(text[name].to_owned());
-        }
-        self.argument(text).map(drop)
     }
 }
