@@ -122,7 +122,7 @@ impl Case for Constraints {
             Place::Axioms(from) => {
                 zed(&format!("From == {}", from.text))
                     + &paragraph("axdef", &format!(r"{declarations} \where {predicate}"))
-                    + &zed(r"State \defs [still: \{0\}] \also Init \defs [State']")
+                    + &zed(r"State \defs [size: \{\# From\}] \also Init \defs [State']")
             }
         };
         text += &zed(r"Stay \defs [\Xi State]");

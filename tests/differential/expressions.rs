@@ -68,13 +68,16 @@ impl Case for Expressions {
         self.terms.len()
     }
 
-    fn halves(&self) -> Option<[Expressions; 2]> {
-        let (front, back) = self.terms.split_at(self.terms.len() / 2);
-        (!front.is_empty()).then(|| [self.with(front.to_vec()), self.with(back.to_vec())])
+    fn split(&self, pieces: usize) -> Vec<Expressions> {
+        let chunks = self.terms.chunks(self.count().div_ceil(pieces));
+        let shorter = chunks.filter(|terms| terms.len() < self.count());
+        shorter.map(|terms| self.with(terms.to_vec())).collect()
     }
 
     fn smaller(&self) -> Vec<Expressions> {
-        let term = &self.terms[0];
+        let [term] = &self.terms[..] else {
+            return self.split(2);
+        };
         let fewer_points = self.points.chunks(self.points.len().div_ceil(2));
         let fewer_points = fewer_points.filter(|points| points.len() < self.points.len());
         let mut smaller = Vec::from_iter(fewer_points.map(|points| Expressions {

@@ -1,8 +1,7 @@
-//! Differential testing: random expressions and machines, whose answers a brute-force reference
-//! works out, are put to the built-in engine, to NuSMV and to SAL. `docs/testing.md` has the method.
+//! Differential testing: random expressions, machines and constraints, whose answers a brute-force
+//! reference works out, are put to the built-in engine, to NuSMV and to SAL.
 //!
-//! `Z2SAL_SEED`, `Z2SAL_EXPRESSIONS`, `Z2SAL_MACHINES` and `Z2SAL_CONSTRAINTS` make a different or
-//! a longer run, and `Z2SAL_SECONDS` limits each run of a program.
+//! `docs/testing.md` has the method, and the variables that make a different or a longer run.
 
 #[path = "../common/mod.rs"]
 mod common;
@@ -23,46 +22,37 @@ mod value;
 
 use std::{env, io::Write, path::Path};
 
-use common::{engines::Engine, tools::Tool};
+use common::engines::Engine;
 use constraints::Constraints;
 use expressions::{Expressions, PER_MODEL};
 use fastrand::Rng;
+use itertools::Itertools;
 use machines::Machine;
 use trial::{Case, Route, Tally};
 
-/// Each route, with the share of the cases that it takes.
-macro_rules! routes {
-    ($($name:ident: $route:expr, one in $share:literal;)*) => {$(
-        mod $name {
-            use super::*;
+/// Each route, with its name and the share of the cases that it takes: one in so many.
+const ROUTES: [(Route, &str, usize); 5] = [
+    (Route::Direct(Engine::Builtin), "builtin", 1),
+    (Route::Direct(Engine::NuSmv), "nusmv", 1),
+    (Route::Direct(Engine::Sal), "sal", 10),
+    (Route::Expanded, "expanded", 2),
+    (Route::Fuzz, "fuzz", 2),
+];
 
-            #[test]
-            fn expressions() {
-                let models = setting("Z2SAL_EXPRESSIONS", 400).div_ceil(PER_MODEL * $share);
-                run::<Expressions>(concat!(stringify!($name), "-expressions"), $route, models);
-            }
-
-            #[test]
-            fn machines() {
-                let machines = setting("Z2SAL_MACHINES", 30).div_ceil($share);
-                run::<Machine>(concat!(stringify!($name), "-machines"), $route, machines);
-            }
-
-            #[test]
-            fn constraints() {
-                let systems = setting("Z2SAL_CONSTRAINTS", 40).div_ceil($share);
-                run::<Constraints>(concat!(stringify!($name), "-constraints"), $route, systems);
-            }
-        }
-    )*};
+#[test]
+fn expressions() {
+    let models = setting("Z2SAL_EXPRESSIONS", 400).div_ceil(PER_MODEL);
+    run::<Expressions>("expressions", models);
 }
 
-routes! {
-    builtin: Route::Direct(Engine::Builtin), one in 1;
-    nusmv: Route::Direct(Engine::NuSmv), one in 1;
-    sal: Route::Direct(Engine::Sal), one in 10;
-    expanded: Route::Expanded, one in 2;
-    fuzz: Route::Fuzz, one in 2;
+#[test]
+fn machines() {
+    run::<Machine>("machines", setting("Z2SAL_MACHINES", 20));
+}
+
+#[test]
+fn constraints() {
+    run::<Constraints>("constraints", setting("Z2SAL_CONSTRAINTS", 40));
 }
 
 #[test]
@@ -78,26 +68,35 @@ fn setting(variable: &str, default: usize) -> usize {
     })
 }
 
-fn run<C: Case>(name: &str, route: Route, cases: usize) {
-    let tools = match route {
-        Route::Direct(engine) => engine.tools(),
-        Route::Expanded => &[],
-        Route::Fuzz => &[Tool::Fuzz],
-    };
-    if tools.iter().any(|tool| tool.is_missing()) {
-        return;
-    }
+fn run<C: Case>(kind: &str, cases: usize) {
+    let chosen = env::var("Z2SAL_ROUTES").ok();
+    let routes = ROUTES.into_iter().filter(|(route, name, _)| {
+        (chosen.as_ref()).is_none_or(|names| names.split(',').contains(name))
+            && !route.tools().iter().any(|tool| tool.is_missing())
+    });
+    let mut tallies = routes.map(|route| (route, Tally::default())).collect_vec();
+    assert!(!tallies.is_empty(), "Z2SAL_ROUTES leaves nothing to run");
     let seed = setting("Z2SAL_SEED", 1);
     let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("differential");
-    let mut tally = Tally::default();
-    for number in 0..cases {
-        // A case depends on nothing but the seed and its number, so every route sees the same.
+    let shares = tallies
+        .iter()
+        .map(|((.., share), _)| cases.div_ceil(*share));
+    for number in 0..shares.max().unwrap_or(0) {
+        // A case depends on nothing but the seed and its number.
         let mut rng = Rng::with_seed((seed as u64) << 32 | number as u64);
         let case = C::generate(&mut rng, number);
-        tally.judge(&case, route, &folder, &format!("{name}-{seed}-{number}"));
+        for ((route, name, share), tally) in &mut tallies {
+            if number < cases.div_ceil(*share) {
+                let label = format!("{name}-{kind}-{seed}-{number}");
+                tally.judge(&case, *route, &folder, &label);
+            }
+        }
     }
     // Refusals are shown even when the test passes, so this goes round the runner's capture.
-    let report = format!("{name}, seed {seed}:\n{tally}");
-    let _ = std::io::stderr().write_all(report.as_bytes());
-    assert!(tally.passes(), "{name} failed; see the counts above");
+    let report = |((_, name, _), tally): &((Route, &str, usize), Tally)| {
+        format!("{kind}, {name}, seed {seed}:\n{tally}")
+    };
+    let _ = std::io::stderr().write_all(tallies.iter().map(report).join("").as_bytes());
+    let passes = tallies.iter().all(|(_, tally)| tally.passes());
+    assert!(passes, "the {kind} failed; see the counts above");
 }

@@ -32,8 +32,9 @@ pub trait Case: Sized {
         1
     }
 
-    fn halves(&self) -> Option<[Self; 2]> {
-        None
+    /// Those things, shared among so many cases. Nothing if there is only one.
+    fn split(&self, _pieces: usize) -> Vec<Self> {
+        Vec::new()
     }
 }
 
@@ -54,6 +55,16 @@ pub enum Route {
     Expanded,
     /// `expand`, then Spivey's type checker.
     Fuzz,
+}
+
+impl Route {
+    pub fn tools(self) -> &'static [Tool] {
+        match self {
+            Route::Direct(engine) => engine.tools(),
+            Route::Expanded => &[],
+            Route::Fuzz => &[Tool::Fuzz],
+        }
+    }
 }
 
 enum Finding {
@@ -153,13 +164,18 @@ impl Tally {
         let question = case.question().expect("generated cases have answers");
         let (finding, text) = question.put(route);
         let kind = finding.kind();
-        if kind != "agreed"
-            && let Some([front, back]) = case.halves()
-        {
+        let pieces = match finding {
+            Finding::Agreed => Vec::new(),
+            // Halving would wait for the same slow thing at every level.
+            Finding::Failed(Failure::TimedOut) => case.split(case.count()),
+            _ => case.split(2),
+        };
+        if !pieces.is_empty() {
             let before = self.count("agreed");
-            self.judge(&front, route, folder, &format!("{label}a"));
-            self.judge(&back, route, folder, &format!("{label}b"));
-            // A fault that only shows when the halves are together is still a fault.
+            for (letter, piece) in ('a'..).zip(&pieces) {
+                self.judge(piece, route, folder, &format!("{label}{letter}"));
+            }
+            // A fault that only shows when the pieces are together is still a fault.
             if self.count("agreed") - before < case.count() || !is_fault(&kind) {
                 return;
             }
