@@ -4,9 +4,12 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::{claims::atoms, names::Names};
-use crate::model::{
-    Claim, Command, Definition, Idle, Model, Role, Sort, SortKind, Term, TermKind, Variable,
-    VariableId,
+use crate::{
+    model::{
+        Claim, Command, Definition, Idle, Model, Role, Sort, SortKind, Term, TermKind, Variable,
+        VariableId,
+    },
+    source::Span,
 };
 
 pub fn terms_of(command: &Command) -> Vec<Term> {
@@ -14,11 +17,31 @@ pub fn terms_of(command: &Command) -> Vec<Term> {
     std::iter::once(command.guard).chain(values).collect()
 }
 
-/// An assigned value without its outermost clamp, which the guard makes idle.
-pub fn unclamped(value: Term) -> Term {
+/// An assigned value without the clamps that the command's guard makes idle: the outermost, and
+/// those on its fields whose limits the guard states.
+pub fn unclamped(value: Term, guard: Term) -> Term {
+    fn fields(term: Term, known: &[Term]) -> Term {
+        let follows = |fact: Term| fact.is_true() || known.contains(&fact);
+        let kind = match (term.kind(), term.sort().kind()) {
+            (&TermKind::Clamp(number), &SortKind::Range(low, high))
+                if follows(Term::int(low).at_most(number))
+                    && follows(number.at_most(Term::int(high))) =>
+            {
+                return number;
+            }
+            (TermKind::Tuple(_) | TermKind::Construct(..), _) => {
+                term.kind().map_children(|field| fields(field, known))
+            }
+            (&TermKind::Update(map, key, value), _) => {
+                TermKind::Update(map, key, fields(value, known))
+            }
+            _ => return term,
+        };
+        Term::new(kind, term.sort())
+    }
     match value.kind() {
         TermKind::Clamp(number) => *number,
-        _ => value,
+        _ => fields(value, &guard.conjuncts()),
     }
 }
 
@@ -38,6 +61,15 @@ pub fn roots(model: &Model) -> Vec<Term> {
     }
     roots.extend(model.fairness.iter().map(|fairness| fairness.possible));
     roots
+}
+
+/// The terms that the output has, in groups with a place that a refusal can point at.
+pub fn located_terms(model: &Model) -> impl Iterator<Item = (Span, Vec<Term>)> {
+    let definitions = called(model, &roots(model)).map(|it| (it.span, vec![it.body]));
+    let operations = (model.operations.iter())
+        .map(|it| (it.span, it.commands.iter().flat_map(terms_of).collect()));
+    let state = model.variables.first().map_or(Span::NONE, |it| it.span);
+    definitions.chain(operations).chain([(state, roots(model))])
 }
 
 /// The given terms and all inside them, outermost first.
@@ -68,8 +100,8 @@ pub fn parents_first(root: Term) -> Vec<Term> {
     found.into_iter().rev().collect()
 }
 
-/// The definitions that these terms depend on.
-pub fn called<'a>(model: &'a Model, terms: &[Term]) -> Vec<&'a Definition> {
+/// By `DefinitionId`, whether these terms depend on the definition.
+pub fn are_called(model: &Model, terms: &[Term]) -> Vec<bool> {
     let mut is_called = vec![false; model.definitions.len()];
     let mark = |terms: &[Term], is_called: &mut [bool]| {
         for term in subterms(terms) {
@@ -79,14 +111,27 @@ pub fn called<'a>(model: &'a Model, terms: &[Term]) -> Vec<&'a Definition> {
         }
     };
     mark(terms, &mut is_called);
-    let mut called = Vec::new();
     for (index, definition) in model.definitions.iter().enumerate().rev() {
         if is_called[index] {
             mark(&[definition.body], &mut is_called);
-            called.push(definition);
         }
     }
-    called
+    is_called
+}
+
+/// The definitions that these terms depend on.
+pub fn called<'a>(
+    model: &'a Model,
+    terms: &[Term],
+) -> impl Iterator<Item = &'a Definition> + use<'a> {
+    let definitions = model.definitions.iter().zip(are_called(model, terms));
+    definitions.filter_map(|(definition, is_called)| is_called.then_some(definition))
+}
+
+/// The term, the definitions that it depends on, and all inside them.
+pub fn with_callees(model: &Model, term: Term) -> Vec<Term> {
+    let bodies = called(model, &[term]).map(|definition| definition.body);
+    subterms(&bodies.chain([term]).collect::<Vec<_>>())
 }
 
 /// The sorts that a sort is directly made of.
@@ -221,6 +266,11 @@ pub fn variables_read(terms: &[Term]) -> Vec<VariableId> {
             _ => None,
         });
     ids.collect()
+}
+
+/// Whether a value of the sort has a set or a map in it.
+pub fn has_keys(sort: Sort) -> bool {
+    sort.entry().is_some() || components(sort).into_iter().any(has_keys)
 }
 
 /// The sort of the items, if this is how a sequence is stored.

@@ -7,6 +7,7 @@ mod datum;
 mod inventory;
 mod layout;
 mod names;
+mod order;
 pub mod sal;
 mod size;
 pub mod smv;

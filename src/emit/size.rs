@@ -1,8 +1,8 @@
 //! Refusing a model that no checker could load, and saying which flag shrinks it.
 
-use super::inventory::{called, components, roots, sequence_item, subterms, terms_of};
+use super::inventory::{components, located_terms, sequence_item, subterms};
 use crate::{
-    model::{Model, Sort, SortKind},
+    model::{Bound, Model, Sort, SortKind, Term},
     source::{Diagnostic, Result, Span},
 };
 
@@ -47,20 +47,7 @@ pub fn is_listable(sort: Sort) -> bool {
 
 /// For a target that leaves the unrolling to its checker.
 pub fn check_quantifiers(model: &Model) -> Result<()> {
-    let definitions = called(model, &roots(model))
-        .into_iter()
-        .map(|it| (it.span, vec![it.body]));
-    let operations = model.operations.iter().map(|operation| {
-        (
-            operation.span,
-            operation.commands.iter().flat_map(terms_of).collect(),
-        )
-    });
-    let rest = (
-        model.variables.first().map_or(Span::NONE, |it| it.span),
-        roots(model),
-    );
-    for (span, terms) in definitions.chain(operations).chain([rest]) {
+    for (span, terms) in located_terms(model) {
         let mut bound = subterms(&terms)
             .into_iter()
             .filter_map(|term| term.kind().binds());
@@ -69,6 +56,31 @@ pub fn check_quantifiers(model: &Model) -> Result<()> {
         }
     }
     Ok(())
+}
+
+/// The refusal of the quantifiers in these terms, which are too many together.
+pub fn too_deep(span: Span, terms: &[Term]) -> Diagnostic {
+    let copies = |term: &&Term| term.copies() * scalars(term.sort());
+    let worst = terms.iter().max_by(|a, b| copies(a).total_cmp(&copies(b)));
+    too_many_cases(
+        span,
+        worst.map_or(&[], |it| it.free()),
+        worst.map_or(Sort::bool(), |it| it.sort()),
+    )
+}
+
+/// The refusal of a term of this sort, which has a copy for each value of the variables.
+pub fn too_many_cases(span: Span, variables: &[Bound], sort: Sort) -> Diagnostic {
+    let by_count = |a: &&Bound, b: &&Bound| a.sort.count().total_cmp(&b.sort.count());
+    let Some(widest) = variables.iter().max_by(by_count) else {
+        return too_large(span, "written out, this has over a million terms", sort);
+    };
+    let mut refusal = too_many_values(span, &widest.name, widest.sort);
+    if variables.len() > 1 {
+        let cases = figure(variables.iter().map(|it| it.sort.count()).product());
+        refusal.message += &format!(", and with the quantifiers around and in it, {cases}");
+    }
+    refusal
 }
 
 /// The refusal of a quantifier that a checker would have to unroll.

@@ -116,10 +116,10 @@ fn answer(
     run: &Run,
     depth: Option<u32>,
 ) -> Answer {
+    // A property with a `case` in it is printed over several lines.
     let says = |verdict| {
-        section
-            .lines()
-            .any(|line| line.starts_with("-- ") && line.trim_end().ends_with(verdict))
+        let mut lines = section.lines().skip_while(|line| !line.starts_with("-- "));
+        lines.any(|line| line.trim_end().ends_with(verdict))
     };
     let is_branching = matches!(claim, Claim::Temporal(formula) if formula.is_branching());
     match (section.find("<counter-example"), depth) {

@@ -20,6 +20,8 @@ use crate::{
 
 const CONTEXT: &str = "model";
 
+const ORDER: [&str; 2] = ["-io", "model.order"];
+
 /// How far `sal-inf-bmc` searches, unless `--bmc` says.
 const DEFAULT_DEPTH: u32 = 10;
 
@@ -87,7 +89,7 @@ impl Session<'_> {
             .bmc
             .or(self.legend.is_infinite.then_some(DEFAULT_DEPTH));
         let whole = match depth {
-            None => Some(self.run("sal-smc", &[], None)?),
+            None => Some(self.run("sal-smc", &ORDER, None)?),
             Some(_) => None,
         };
         let answer =
@@ -175,7 +177,7 @@ impl Session<'_> {
     }
 
     fn branching(&self, index: usize) -> Attempt<Answer> {
-        let run = self.run("sal-wmc", &[], Some(index))?;
+        let run = self.run("sal-wmc", &ORDER, Some(index))?;
         // The path that it shows for any other operator is no counterexample on its own.
         let is_always = matches!(
             self.model.properties[index].claim,

@@ -139,6 +139,23 @@ impl Circuit {
         (0..self.len() as u32).map(Wire)
     }
 
+    /// By wire, how often it is written where the `roots` are, if each gate is written once.
+    pub fn uses(&self, roots: &[Wire]) -> Vec<usize> {
+        let mut uses = vec![0; self.len()];
+        for root in roots {
+            uses[root.index()] += 1;
+        }
+        for wire in self.wires().rev() {
+            if uses[wire.index()] > 0 {
+                let repeats = matches!(self.gate(wire), Gate::Widen(_));
+                for operand in self.gate(wire).operands() {
+                    uses[operand.index()] += 1 + usize::from(repeats);
+                }
+            }
+        }
+        uses
+    }
+
     pub fn gate(&self, wire: Wire) -> &Gate {
         &self.gates[wire.index()]
     }
@@ -243,6 +260,17 @@ impl Circuit {
         }
         if let Gate::Not(inner) = *self.gate(condition) {
             return self.choose(inner, otherwise, then);
+        }
+        if let Gate::If(again, _, rest) = *self.gate(otherwise)
+            && again == condition
+        {
+            return self.choose(condition, then, rest);
+        }
+        if let Gate::If(inner, value, unchanged) = *self.gate(then)
+            && unchanged == otherwise
+        {
+            let both = self.and([condition, inner]);
+            return self.choose(both, value, otherwise);
         }
         let ranges = self.domain(then).range.zip(self.domain(otherwise).range);
         let range = ranges.map(|(a, b)| (a.0.min(b.0), a.1.max(b.1)));

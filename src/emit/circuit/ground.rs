@@ -100,19 +100,9 @@ impl<'a> Grounder<'a> {
     }
 
     fn over_budget(&self, term: Term) -> Diagnostic {
-        let by_count = |a: &&Bound, b: &&Bound| a.sort.count().total_cmp(&b.sort.count());
-        let Some(widest) = self.unrolling.iter().max_by(by_count) else {
-            let sorts = term.kind().children().into_iter().map(Term::sort);
-            let sort = sorts.max_by(|a, b| size::scalars(*a).total_cmp(&size::scalars(*b)));
-            let fault = "written out, this has over a million terms";
-            return size::too_large(self.span, fault, sort.unwrap_or(term.sort()));
-        };
-        let mut refusal = size::too_many_values(self.span, &widest.name, widest.sort);
-        if self.unrolling.len() > 1 {
-            let cases = size::figure(self.unrolling.iter().map(|it| it.sort.count()).product());
-            refusal.message += &format!(", and with the quantifiers around and in it, {cases}");
-        }
-        refusal
+        let sorts = term.kind().children().into_iter().map(Term::sort);
+        let sort = sorts.max_by(|a, b| size::scalars(*a).total_cmp(&size::scalars(*b)));
+        size::too_many_cases(self.span, &self.unrolling, sort.unwrap_or(term.sort()))
     }
 
     fn compute(&mut self, term: Term) -> Result<Bundle> {

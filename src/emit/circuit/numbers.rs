@@ -135,12 +135,13 @@ impl Circuit {
     pub fn sum(&mut self, terms: impl IntoIterator<Item = Wire>) -> Wire {
         let (mut ones, mut others) = (Vec::new(), Vec::new());
         for term in terms {
-            match *self.gate(term) {
-                Gate::If(condition, then, otherwise)
-                    if (self.constant(then), self.constant(otherwise)) == (Some(1), Some(0)) =>
-                {
-                    ones.push(condition);
-                }
+            let Gate::If(condition, then, otherwise) = *self.gate(term) else {
+                others.push(term);
+                continue;
+            };
+            match (self.constant(then), self.constant(otherwise)) {
+                (Some(1), Some(0)) => ones.push(condition),
+                (Some(0), Some(1)) => ones.push(self.not(condition)),
                 _ => others.push(term),
             }
         }

@@ -11,7 +11,7 @@ use super::toolkit::{Toolkit, tokens};
 use crate::{
     emit::{
         inventory,
-        layout::{Doc, hang, list, render, text},
+        layout::{Doc, hang, render, text},
         names::Names,
     },
     model::{Model, Sort, SortKind},
@@ -151,10 +151,8 @@ impl Context {
             SortKind::Record(fields) if fields.is_empty() => text("[0..0]"),
             SortKind::Tuple(_) | SortKind::Record(_) => {
                 let fields = field_names(sort).into_iter().zip(sort.fields());
-                list(
-                    "[# ",
+                record_type(
                     fields.map(|(name, field)| text(format!("{name}: {}", self.sort(field)))),
-                    " #]",
                 )
             }
             SortKind::Data { .. } | SortKind::Optional(_) => {
@@ -216,14 +214,8 @@ impl Context {
             .map(|(it, field)| format!("{it}: {}", self.sort(field)));
         let head = format!("{name}({}): {whole} =", { declared }.join(", "));
         let entries = field_names(sort).into_iter().zip(parameters);
-        self.declare(hang(
-            head,
-            list(
-                "(# ",
-                entries.map(|(field, it)| text(format!("{field} := {it}"))),
-                " #)",
-            ),
-        ));
+        let entries = entries.map(|(field, it)| text(format!("{field} := {it}")));
+        self.declare(hang(head, record(entries)));
         self.tuple_makers.entry(sort).or_insert(name).clone()
     }
 
@@ -292,6 +284,23 @@ fn constructor(values: &mut Names, name: &str) -> String {
 pub fn enumeration(symbols: &[String]) -> Doc {
     let symbols = Doc::intersperse(symbols.iter().map(text), text(",").append(Doc::softline()));
     text("{").append(symbols.nest(1)).append("}")
+}
+
+pub fn record(entries: impl IntoIterator<Item = Doc>) -> Doc {
+    fields_between("(# ", entries, " #)")
+}
+
+pub fn record_type(fields: impl IntoIterator<Item = Doc>) -> Doc {
+    fields_between("[# ", fields, " #]")
+}
+
+/// On one line, or each on its own.
+fn fields_between(open: &str, fields: impl IntoIterator<Item = Doc>, close: &str) -> Doc {
+    let fields = Doc::intersperse(fields, text(",").append(Doc::line()));
+    text(open)
+        .append(fields.nest(3))
+        .append(text(close))
+        .group()
 }
 
 /// A tuple is a record too. SAL turns a tuple that is a function's argument into an argument list,

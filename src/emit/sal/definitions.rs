@@ -11,16 +11,30 @@ use crate::{
         inventory,
         layout::{Doc, hang, list, text},
     },
-    model::{Definition, Model, Sort, SortKind, TermKind},
+    model::{Definition, DefinitionId, Model, Sort, SortKind, TermKind},
 };
 
 impl Printer<'_> {
+    /// The specification's own are declared even if nothing calls them, for theorems added by hand.
+    pub fn define_all(&mut self, model: &Model) {
+        let names = inventory::name_definitions(model, &mut self.context.values);
+        let own = model.definitions.iter().filter(|it| it.from_specification);
+        let roots = own.map(|it| it.body).chain(inventory::roots(model));
+        let are_called = inventory::are_called(model, &roots.collect_vec());
+        for (index, (definition, name)) in model.definitions.iter().zip(names).enumerate() {
+            if definition.from_specification || are_called[index] {
+                let function = self.define(model, definition, name);
+                self.functions.insert(DefinitionId(index), function);
+            }
+        }
+    }
+
     /// A function cannot see a module's variables, so those that it reads are parameters too.
-    pub fn define(&mut self, model: &Model, definition: &Definition, name: String) {
+    fn define(&mut self, model: &Model, definition: &Definition, name: String) -> Function {
         let mut reads = inventory::variables_read(&[definition.body]);
         for term in definition.body.subterms() {
             if let TermKind::Call(id, _) = term.kind() {
-                reads.extend(&self.functions[id.0].reads);
+                reads.extend(&self.functions[id].reads);
             }
         }
         reads.sort();
@@ -64,7 +78,7 @@ impl Printer<'_> {
             self.context
                 .declare(declaration(&name, &parameters, &sort, value));
         }
-        self.functions.push(Function { name: inner, reads });
+        Function { name: inner, reads }
     }
 
     /// The type and the value of a record, as SAL's tuples.

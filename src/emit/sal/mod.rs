@@ -1,17 +1,18 @@
 //! The SAL back end. SAL has the model's sorts and quantifiers, so nothing is unrolled, and the
 //! text hardly grows with the bounds.
 
+mod bits;
 mod context;
 mod definitions;
 mod folds;
 mod module;
+mod observed;
 mod terms;
 mod toolkit;
 mod unroll;
 mod variants;
 
 use askama::Template;
-use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use self::{
@@ -21,7 +22,7 @@ use self::{
     toolkit::Toolkit,
 };
 use super::{
-    Destination, MARKER, Output,
+    Companion, Destination, MARKER, Output,
     claims::{self, BuiltIn},
     comments, inventory,
     layout::{Level, Phrase, hang, list, render, text},
@@ -34,9 +35,6 @@ use crate::{
     temporal::{Connective, Formula, Modality, Paths},
 };
 pub use context::field_names;
-
-/// The most nodes in a statement that a theorem makes directly.
-const MOST_IN_THEOREM: usize = 200;
 
 /// In any mixture of cases.
 const KEYWORDS: &str = "type array of with lambda forall exists let in if then else elsif endif \
@@ -129,7 +127,7 @@ pub fn write(
 ) -> Result<(Output, Legend)> {
     size::check_variables(model)?;
     size::check_quantifiers(model)?;
-    let model = &unroll::unroll_costly_conditions(model);
+    let model = &unroll::unroll_costly_conditions(model)?;
     let claims = model
         .properties
         .iter()
@@ -156,7 +154,7 @@ pub fn write(
         context: Context::new(model, &sorts, values, stands_alone),
         variables: &variables,
         primed: vec![false; variables.len()],
-        functions: Vec::new(),
+        functions: FxHashMap::default(),
         scope: Vec::new(),
         folds: FxHashMap::default(),
     };
@@ -167,14 +165,15 @@ pub fn write(
     let is_infinite = inventory::is_infinite(model);
     let are_recorded = is_infinite || claims.iter().any(claims::names_steps);
     let steps = steps(model, &mut printer.context, are_recorded);
-    let function_names = inventory::name_definitions(model, &mut printer.context.values);
-    for (definition, name) in model.definitions.iter().zip(function_names) {
-        printer.define(model, definition, name);
-    }
+    printer.define_all(model);
 
-    let observed = observed(model, &claims, &mut printer.context.values);
+    let observed = observed::in_claims(model, &claims, &mut printer.context.values);
+    let mut with_guards = observed.clone();
+    if !is_infinite {
+        with_guards.extend(observed::in_guards(model, &mut printer.context.values));
+    }
     let mut writer = Writer {
-        observed: &observed,
+        observed: &with_guards,
         model,
         sources,
         printer: &mut printer,
@@ -187,7 +186,7 @@ pub fn write(
         .iter()
         .any(|it| matches!(it.role, Role::Input | Role::Choice));
     if has_inputs && claims.iter().any(Formula::is_branching) {
-        writer.inputs = Inputs::Chosen;
+        (writer.inputs, writer.observed) = (Inputs::Chosen, &observed);
         modules.push(writer.module("Branching".into()));
     }
 
@@ -208,6 +207,16 @@ pub fn write(
         theorems.push(Theorem { name, is_branching });
     }
 
+    let order = (!is_infinite && !stands_alone).then(|| {
+        let record = steps
+            .record
+            .as_ref()
+            .map(|it| (it.0.as_str(), steps.names.len()));
+        Companion {
+            file_name: format!("{name}.order"),
+            text: bits::order_file(model, &variables, record),
+        }
+    });
     let file = File {
         header: comments::header(model),
         command: command(&name, &theorems, is_infinite, stands_alone),
@@ -221,6 +230,7 @@ pub fn write(
         .imports
         .iter()
         .map(|toolkit| toolkit.companion())
+        .chain(order)
         .collect();
     let mut labels: FxHashMap<_, _> = steps.names.into_iter().zip(0..).collect();
     for (index, own) in steps.labels.into_iter().enumerate() {
@@ -244,46 +254,25 @@ pub fn write(
     ))
 }
 
-/// The statements in claims that are circuits, each with a name. In a theorem `sal-smc` unshares
-/// the gates of an adder or a `LET`, which takes exponential time; in a definition it does not.
-fn observed(model: &Model, claims: &[Formula<Term>], names: &mut Names) -> IndexMap<Term, String> {
-    let computes = |term: Term| {
-        matches!(
-            term.kind(),
-            TermKind::Arithmetic(..) | TermKind::Size(_) | TermKind::Bind(Binding::Sum, ..)
-        )
-    };
-    let mut observed = IndexMap::new();
-    for (property, claim) in model.properties.iter().zip(claims) {
-        for atom in claims::atoms(claim) {
-            let called = inventory::called(model, &[*atom])
-                .into_iter()
-                .map(|it| it.body);
-            let terms = inventory::subterms(&called.chain([*atom]).collect::<Vec<_>>());
-            if terms.len() > MOST_IN_THEOREM || terms.into_iter().any(computes) {
-                observed
-                    .entry(*atom)
-                    .or_insert_with(|| names.invent(&format!("{}_now", property.name)));
-            }
-        }
-    }
-    observed
-}
-
 fn command(context: &str, theorems: &[Theorem], is_infinite: bool, stands_alone: bool) -> String {
-    let command = if is_infinite {
-        format!("sal-inf-bmc -it -d 10 {context} THEOREM (add -i for induction)")
+    let (order, place) = match stands_alone {
+        true => (String::new(), format!("saved as {context}.sal")),
+        false => (format!(" -io {context}.order"), "in this folder".into()),
+    };
+    let (command, remark) = if is_infinite {
+        (
+            format!("sal-inf-bmc -it -d 10 {context} THEOREM"),
+            "; add -i for induction",
+        )
     } else if theorems.iter().any(|theorem| theorem.is_branching) {
-        format!("sal-smc {context} THEOREM (sal-wmc for CTL)")
+        (
+            format!("sal-smc{order} {context} THEOREM"),
+            "; sal-wmc for CTL",
+        )
     } else {
-        format!("sal-smc {context}")
+        (format!("sal-smc{order} {context}"), "")
     };
-    let place = if stands_alone {
-        format!("saved as {context}.sal")
-    } else {
-        "in this folder".into()
-    };
-    format!("{command}, {place}")
+    format!("{command}   # {place}{remark}")
 }
 
 fn steps(model: &Model, context: &mut Context, are_recorded: bool) -> Steps {

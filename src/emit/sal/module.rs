@@ -1,8 +1,6 @@
 //! The model's commands as a SAL module.
 
-use indexmap::IndexMap;
-
-use super::terms::Printer;
+use super::{observed::Observed, terms::Printer};
 use crate::{
     emit::{
         comments, inventory,
@@ -59,8 +57,8 @@ pub struct Writer<'a, 'b> {
     pub printer: &'a mut Printer<'b>,
     pub steps: &'a Steps,
     pub inputs: Inputs,
-    /// Statements about the state that the module defines as variables.
-    pub observed: &'a IndexMap<Term, String>,
+    /// The statements that the module defines as variables.
+    pub observed: &'a Observed,
 }
 
 impl Writer<'_, '_> {
@@ -72,15 +70,20 @@ impl Writer<'_, '_> {
             Role::Output => true,
         });
         self.printer.primed = primed.collect();
+        let (variables, definitions) = (self.variables(), self.definitions());
+        let initial = listed(self.initial());
+        self.printer.scope.extend(self.observed.clone());
+        let steps = listed(self.steps());
+        self.printer.scope.clear();
         Module {
             name,
             purpose: (inputs == Inputs::Chosen).then_some(
                 "The same machine for CTL, where an INPUT would count as part of the state.",
             ),
-            variables: self.variables(),
-            definitions: self.definitions(),
-            initial: listed(self.initial()),
-            steps: listed(self.steps()),
+            variables,
+            definitions,
+            initial,
+            steps,
         }
     }
 
@@ -129,7 +132,7 @@ impl Writer<'_, '_> {
         let commands = self.model.initial.iter().map(|command| {
             let values = command.assignments.iter();
             let mut assignments: Vec<_> = values
-                .map(|(id, value)| self.assignment(*id, "", *value))
+                .map(|(id, value)| self.assignment(*id, "", *value, command.guard))
                 .collect();
             let none_yet = self.steps.record.as_ref().zip(self.steps.names.last());
             assignments.extend(none_yet.map(|((name, _), idle)| format!("{name} = {idle}")));
@@ -229,14 +232,17 @@ impl Writer<'_, '_> {
             command
                 .assignments
                 .iter()
-                .map(|(id, value)| self.assignment(*id, "'", *value)),
+                .map(|(id, value)| self.assignment(*id, "'", *value, command.guard)),
         );
         lines
     }
 
-    fn assignment(&mut self, id: VariableId, stroke: &str, value: Term) -> String {
+    fn assignment(&mut self, id: VariableId, stroke: &str, value: Term, guard: Term) -> String {
         let target = format!("{}{stroke}", self.printer.variables[id.0]);
-        render(self.equation(&target, inventory::unclamped(value)), INDENT)
+        render(
+            self.equation(&target, inventory::unclamped(value, guard)),
+            INDENT,
+        )
     }
 
     fn equation(&mut self, target: &str, value: Term) -> Doc {

@@ -7,13 +7,15 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::{
-    context::{Context, field_names},
+    context::{Context, field_names, record},
     folds::Fold,
     toolkit::Toolkit,
 };
 use crate::{
-    emit::layout::{Doc, Level, Phrase, hang, list, text},
-    model::{Arithmetic, Binding, Bound, SetOp, Sort, SortKind, Term, TermKind, VariableId},
+    emit::layout::{Doc, Level, Phrase, hang, text},
+    model::{
+        Arithmetic, Binding, Bound, DefinitionId, SetOp, Sort, SortKind, Term, TermKind, VariableId,
+    },
 };
 
 /// The most nodes in a subterm that is written twice.
@@ -32,7 +34,7 @@ pub struct Printer<'a> {
     pub variables: &'a [String],
     /// By `VariableId`: whether the step itself gives the value, so that it is read primed.
     pub primed: Vec<bool>,
-    pub functions: Vec<Function>,
+    pub functions: FxHashMap<DefinitionId, Function>,
     /// Bound variables and the subterms that `LET` has named, innermost last.
     pub scope: Vec<(Term, String)>,
     pub folds: FxHashMap<(Fold, Sort), String>,
@@ -169,7 +171,7 @@ impl Printer<'_> {
             Bound(_) => unreachable!("a bound variable is under its binder"),
             Call(id, ref arguments) => {
                 let mut arguments = self.each(arguments);
-                let function = &self.functions[id.0];
+                let function = &self.functions[&id];
                 arguments.extend(function.reads.iter().map(|id| self.variable(*id)));
                 match arguments.is_empty() {
                     true => Phrase::atom(&function.name),
@@ -326,11 +328,7 @@ impl Printer<'_> {
                 _ if fields.is_empty() => text("0"),
                 SortKind::Record(_) => {
                     let entries = field_names(sort).into_iter().zip(fields);
-                    list(
-                        "(# ",
-                        entries.map(|(name, it)| hang(name + " :=", it.at(Level::Implies))),
-                        " #)",
-                    )
+                    record(entries.map(|(name, it)| hang(name + " :=", it.at(Level::Implies))))
                 }
                 _ => Phrase::call(text(self.context.tuple_maker(sort)), fields).doc,
             },

@@ -12,6 +12,7 @@ use crate::{
         inventory, size,
     },
     model::{Arithmetic, Claim, Idle, Model, Role, Sort, SortKind, Term, TermKind, VariableId},
+    source::Result,
 };
 
 /// About a second's work for SAL, in the units of [`Unroller::cost`].
@@ -20,7 +21,11 @@ const AFFORDABLE: f64 = 8000.0;
 /// How many times cheaper a circuit must be to be worth its illegibility.
 const LEAST_GAIN: f64 = 4.0;
 
-pub fn unroll_costly_conditions(model: &Model) -> Model {
+/// Over half an hour's work.
+const HOPELESS: f64 = 2e7;
+
+/// Fails if what remains is more than SAL could ever unroll.
+pub fn unroll_costly_conditions(model: &Model) -> Result<Model> {
     let mut unroller = Unroller {
         model,
         grounder: None,
@@ -56,7 +61,15 @@ pub fn unroll_costly_conditions(model: &Model) -> Model {
             }
         }
     }
-    cheaper
+    for (span, terms) in inventory::located_terms(&cheaper) {
+        if let Some(term) = terms.into_iter().find(|it| unroller.cost(*it) > HOPELESS) {
+            return Err(size::too_deep(
+                span,
+                &inventory::with_callees(&cheaper, term),
+            ));
+        }
+    }
+    Ok(cheaper)
 }
 
 struct Unroller<'a> {

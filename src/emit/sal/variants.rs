@@ -6,9 +6,9 @@
 
 use itertools::Itertools;
 
-use super::context::{Context, field_names};
+use super::context::{Context, field_names, record, record_type};
 use crate::{
-    emit::layout::{Doc, Level, Phrase, hang, list, text},
+    emit::layout::{Doc, Level, Phrase, hang, text},
     model::{Sort, SortKind},
 };
 
@@ -204,13 +204,8 @@ fn tagged_record(name: &str, x: &str, variants: &[Variant]) -> Vec<Doc> {
             .filter_map(|(tag, it)| Some((tag, it.1.as_ref()?)))
     };
     let fields = payloads().map(|(tag, payload)| text(format!("payload{tag}: {}", payload.sort)));
-    let record = list(
-        "[# ",
-        [text(format!("tag: [0..{}]", variants.len() - 1))]
-            .into_iter()
-            .chain(fields),
-        " #]",
-    );
+    let tag = text(format!("tag: [0..{}]", variants.len() - 1));
+    let whole = record_type([tag].into_iter().chain(fields));
     let unused = payloads().map(|(tag, it)| {
         Phrase::atom(format!(
             "({x}.tag = {tag} OR {x}.payload{tag} = {})",
@@ -221,7 +216,7 @@ fn tagged_record(name: &str, x: &str, variants: &[Variant]) -> Vec<Doc> {
     let mut declarations = vec![subtype(
         name,
         x,
-        record,
+        whole,
         Phrase::connect(Level::And, "AND", unused).doc,
     )];
     for (tag, (constructor, payload)) in variants.iter().enumerate() {
@@ -231,11 +226,7 @@ fn tagged_record(name: &str, x: &str, variants: &[Variant]) -> Vec<Doc> {
                 if other == tag { x } else { &it.filler }
             ))
         });
-        let value = list(
-            "(# ",
-            [text(format!("tag := {tag}"))].into_iter().chain(fields),
-            " #)",
-        );
+        let value = record([text(format!("tag := {tag}"))].into_iter().chain(fields));
         let parameter = payload
             .iter()
             .map(|it| format!("({x}: {})", it.sort))

@@ -5,20 +5,26 @@ use indexmap::IndexSet;
 use itertools::Itertools;
 
 use super::{
-    print::{Printer, Symbols, implication, symbol_list},
+    print::{Hidden, Printer, Symbols, symbol_list},
     scalars::Scalars,
-    system::{Spec, System},
+    system::{Spec, Subject, System},
 };
 use crate::{
     emit::{
         MARKER,
         circuit::{Circuit, Kind, Wire},
         comments,
-        layout::{Doc, Phrase, hang, render, text},
+        layout::{Doc, Level, Phrase, hang, render, text},
     },
-    model::{Model, Role},
+    model::{Model, Operation, Role},
     source::Sources,
 };
+
+/// The most conjuncts that go without brackets.
+const MOST_IN_A_ROW: usize = 6;
+
+/// The most statements in a section. NuSMV recurses on them all, and crashes at about 100,000.
+const MOST_STATEMENTS: usize = 200;
 
 #[derive(Template)]
 #[template(path = "model.smv", escape = "none")]
@@ -44,10 +50,12 @@ pub struct Contents<'a> {
     pub system: &'a System,
     pub properties: &'a [String],
     pub printer: Printer<'a>,
+    /// Whether the transition relation is one formula.
+    pub is_whole: bool,
 }
 
 impl Contents<'_> {
-    pub fn render(&self, command: &str) -> String {
+    pub fn render(&self, command: &str, hidden: &mut Hidden) -> String {
         let file = File {
             header: comments::header(self.model),
             command: comments::plain(command),
@@ -56,16 +64,16 @@ impl Contents<'_> {
             inputs: self.declarations(|role| !matches!(role, Some(Role::State | Role::Constant))),
             constants: self.constants(),
             defines: self.defines(),
-            constraints: self.constraints(),
+            constraints: self.constraints(hidden),
             specs: self.specs(),
         };
         file.to_string()
     }
 
     fn declarations(&self, wanted: impl Fn(Option<Role>) -> bool) -> Vec<String> {
-        (self.scalars.list.iter())
-            .filter(|scalar| wanted(scalar.variable.map(|id| self.model.variables[id.0].role)))
-            .map(|it| {
+        (self.scalars.list.iter().zip(&self.scalars.sites))
+            .filter(|(_, site)| wanted(site.variable.map(|id| self.model.variables[id.0].role)))
+            .map(|(it, _)| {
                 render(
                     text(&it.name)
                         .append(" : ")
@@ -119,50 +127,58 @@ impl Contents<'_> {
             .collect()
     }
 
-    fn constraints(&self) -> Vec<(String, Vec<String>)> {
+    fn constraints(&self, hidden: &mut Hidden) -> Vec<(String, Vec<String>)> {
         let (model, system) = (self.model, self.system);
         let each = |keyword: &str, wires: &[Wire]| {
-            wires
-                .iter()
-                .map(|wire| statement(keyword, self.printer.phrase(*wire).doc))
-                .collect_vec()
+            let phrases = wires.iter().map(|wire| self.printer.phrase(*wire));
+            match wires.len() {
+                ..=MOST_STATEMENTS => phrases.map(|it| statement(keyword, it.doc)).collect_vec(),
+                _ => vec![statement(keyword, balanced(phrases.collect()).doc)],
+            }
         };
-        let mut sections = vec![
-            (
-                comments::plain(&model.summary.init),
-                each("INIT", &system.initial),
-            ),
-            (
-                "Every step".to_owned(),
-                each("TRANS", &system.well_formed_inputs),
-            ),
-        ];
-        for (index, guards) in system.guards.iter().enumerate() {
-            let title = match model.operations.get(index) {
-                Some(operation) => comments::origin(&operation.name, operation.span, self.sources),
-                None => "A dead end repeats forever".to_owned(),
+        let init = comments::plain(&model.summary.init);
+        let mut sections = vec![(init, each("INIT", &system.initial))];
+        let mut parts = Vec::new();
+        for section in &system.steps {
+            let (title, name) = self.describe(section.subject);
+            let lines = if self.is_whole {
+                let name = hidden.invent(&name);
+                let conjuncts = section.conjuncts.iter().map(|it| self.printer.phrase(*it));
+                parts.push(Phrase::atom(&name));
+                vec![definition(&name, conjuncts.collect())]
+            } else {
+                each("TRANS", &section.conjuncts)
             };
-            let lines = guards.iter().flat_map(|guard| {
-                guard.conditions.iter().map(|condition| {
-                    let condition = self.printer.phrase(*condition);
-                    statement(
-                        "TRANS",
-                        match guard.chosen {
-                            Wire::TRUE => condition.doc,
-                            chosen => implication(self.printer.phrase(chosen), condition).doc,
-                        },
-                    )
-                })
-            });
-            sections.push((title, lines.collect()));
+            sections.push((title, lines));
         }
-        for (id, equations) in &system.updates {
-            let title = comments::plain(&format!("{}'", model.variables[id.0].name));
-            sections.push((title, each("TRANS", equations)));
+        if !parts.is_empty() {
+            let title = "NuSMV splits a conjunction, but keeps a name whole, which is faster here";
+            let name = hidden.invent("step");
+            let lines = vec![definition(&name, parts), format!("TRANS {name}")];
+            sections.push((title.to_owned(), lines));
         }
         sections.push(("Fairness".to_owned(), each("JUSTICE", &system.justice)));
         sections.retain(|section| !section.1.is_empty());
         sections
+    }
+
+    /// A comment, and a name for the section's conjunction.
+    fn describe(&self, subject: Subject) -> (String, String) {
+        match subject {
+            Subject::Parameters => ("Every step".into(), "well_formed".into()),
+            Subject::Operation(index) => {
+                let Operation { name, span, .. } = &self.model.operations[index];
+                (
+                    comments::origin(name, *span, self.sources),
+                    format!("{name}_guard"),
+                )
+            }
+            Subject::Idling => ("A dead end repeats forever".into(), "stutter_guard".into()),
+            Subject::Update(id) => {
+                let name = &self.model.variables[id.0].name;
+                (comments::plain(&format!("{name}'")), format!("next_{name}"))
+            }
+        }
     }
 
     fn specs(&self) -> Vec<String> {
@@ -190,4 +206,26 @@ impl Contents<'_> {
 
 fn statement(keyword: &str, body: Doc) -> String {
     render(hang(keyword, body), 0)
+}
+
+fn definition(name: &str, conjuncts: Vec<Phrase>) -> String {
+    let body = balanced(conjuncts).doc.append(";");
+    statement(&format!("DEFINE {name} :="), body)
+}
+
+/// NuSMV conjoins from left to right, going through all that it has so far each time.
+fn balanced(mut conjuncts: Vec<Phrase>) -> Phrase {
+    match conjuncts.len() {
+        1 => conjuncts.remove(0),
+        ..=MOST_IN_A_ROW => Phrase::connect(Level::And, "&", conjuncts),
+        count => {
+            let later = conjuncts.split_off(count / 2);
+            let halves = [conjuncts, later].map(|half| balanced(half).at(Level::Atom));
+            Phrase::connect(
+                Level::And,
+                "&",
+                halves.map(|it| Phrase::new(Level::Atom, it)),
+            )
+        }
+    }
 }

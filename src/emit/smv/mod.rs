@@ -3,9 +3,11 @@
 //! Each value of the model has exactly one valuation of the checker's variables, so the checker
 //! counts the model's states.
 
+mod diagrams;
+mod estimate;
 mod file;
 mod legend;
-mod order;
+mod plan;
 mod print;
 mod scalars;
 mod system;
@@ -14,12 +16,12 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use self::{
-    print::{Printer, Symbols},
+    print::{Hidden, Printer, Symbols},
     scalars::{Declarer, Scalars},
     system::{Selector, System},
 };
 use super::{
-    Companion, Destination, MARKER, Output, inventory,
+    Companion, Destination, Output, inventory,
     names::{Names, Spelling},
     size,
 };
@@ -88,7 +90,11 @@ pub fn write(
     let mut scalars = declarer.scalars;
     let mut grounder = Grounder::new(model, bundles, scalars.wiring.clone());
     let system = System::ground(model, &mut grounder, &selector)?;
-    let labels = name_definitions(model, &mut grounder, &definitions, &mut scalars.aliases);
+    let mut labels = name_definitions(model, &mut grounder, &definitions, &mut scalars.aliases);
+    let mut hidden = Hidden::new(SPELLING);
+    for (wire, name) in &system.commands {
+        labels.entry(*wire).or_insert_with(|| hidden.invent(name));
+    }
 
     let bundles = grounder.bundles;
     let mut roots = system.roots();
@@ -104,15 +110,14 @@ pub fn write(
     let is_real = |wire| bundles.circuit.domain(wire).kind == Kind::Real;
     let needs_nuxmv = !is_finite || bundles.circuit.wires().any(is_real);
 
+    let plan = plan::plan(model, &bundles.circuit, &scalars, &system);
     let mut companions = Vec::new();
     let command = match destination {
         _ if needs_nuxmv => "nuXmv -int FILE, then go_msat and check_invar_ic3".to_owned(),
         Destination::File(stem) => {
-            let order = order::order(model, &scalars.list).join("\n");
-            let text = format!("-- {MARKER}. A variable order for NuSMV's option -i.\n{order}\n");
             companions.push(Companion {
                 file_name: format!("{stem}.ord"),
-                text,
+                text: scalars.order_file(&plan.order),
             });
             format!("NuSMV -r -i {stem}.ord {stem}.smv")
         }
@@ -127,8 +132,9 @@ pub fn write(
         system: &system,
         properties: &properties,
         printer,
+        is_whole: plan.is_whole,
     };
-    let text = contents.render(&command);
+    let text = contents.render(&command, &mut hidden);
     let legend = Legend {
         properties,
         needs_nuxmv,

@@ -11,6 +11,7 @@ use crate::{
         circuit::{Circuit, Domain, Gate, Kind, Operator, UNDEFINED, Wire},
         claims, inventory,
         layout::{Doc, Level, Phrase, text},
+        names::{Names, Spelling},
     },
     model::Sort,
     temporal::{Connective, Formula, Modality, Paths},
@@ -40,6 +41,20 @@ impl Symbols {
     }
 }
 
+/// Names that begin with `__`, which NuSMV leaves out of traces. No other name does, except
+/// numbered ones.
+pub struct Hidden(Names);
+
+impl Hidden {
+    pub fn new(spelling: Spelling) -> Self {
+        Self(Names::new(spelling, []))
+    }
+
+    pub fn invent(&mut self, suggestion: &str) -> String {
+        format!("__{}", self.0.invent(suggestion))
+    }
+}
+
 pub struct Printer<'a> {
     circuit: &'a Circuit,
     scalars: &'a [Scalar],
@@ -58,18 +73,7 @@ impl<'a> Printer<'a> {
         roots: &[Wire],
         labels: &FxHashMap<Wire, String>,
     ) -> Self {
-        let mut uses = vec![0usize; circuit.len()];
-        for root in roots {
-            uses[root.index()] += 1;
-        }
-        for wire in circuit.wires().rev() {
-            if uses[wire.index()] > 0 {
-                let repeats = matches!(circuit.gate(wire), Gate::Widen(_));
-                for operand in circuit.gate(wire).operands() {
-                    uses[operand.index()] += 1 + usize::from(repeats);
-                }
-            }
-        }
+        let uses = circuit.uses(roots);
         let mut sizes = vec![1; circuit.len()];
         let (mut defined, mut mentioned, mut numbers) = (IndexMap::new(), Vec::new(), 1..);
         for wire in circuit.wires().filter(|wire| uses[wire.index()] > 0) {
@@ -96,7 +100,6 @@ impl<'a> Printer<'a> {
                     MOST_INLINE
                 }
             {
-                // NuSMV leaves names that begin like this out of traces.
                 defined.insert(wire, format!("__{}", numbers.next().unwrap_or_default()));
             } else {
                 sizes[wire.index()] = size;
@@ -281,7 +284,7 @@ impl<'a> Printer<'a> {
     }
 }
 
-pub fn implication(premise: Phrase, conclusion: Phrase) -> Phrase {
+fn implication(premise: Phrase, conclusion: Phrase) -> Phrase {
     Phrase::connect(Level::Implies, "->", [premise, conclusion])
 }
 

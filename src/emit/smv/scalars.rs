@@ -4,17 +4,16 @@ use itertools::Itertools;
 
 use crate::{
     emit::{
+        MARKER,
         circuit::{
             Bundle, Bundles, Domain, Gate, Kind, UNDEFINED, Wire, Wiring, bits, undefined_code,
         },
         inventory,
         names::Names,
+        order::{Key, Place, Site, WIDE},
     },
     model::{Model, Role, Sort, SortKind, VariableId},
 };
-
-/// A range with more values than this is a word.
-const MOST_LISTED: i128 = 128;
 
 /// A key whose name would be longer is numbered instead.
 const LONGEST_KEY: usize = 60;
@@ -22,28 +21,37 @@ const LONGEST_KEY: usize = 60;
 pub struct Scalar {
     pub name: String,
     pub domain: Domain,
-    /// `None` for those that choose the step.
-    pub variable: Option<VariableId>,
-    /// The keys on the way to it, tuples taken apart: each one's sort and place in that sort.
-    pub keys: Vec<(Sort, usize)>,
 }
 
 #[derive(Default)]
 pub struct Scalars {
     pub list: Vec<Scalar>,
+    /// For each of the list.
+    pub sites: Vec<Site>,
     pub wiring: Wiring,
     /// Names that are not variables: parts with one possible value, and words read as integers.
     pub aliases: Vec<(String, Wire)>,
 }
 
+impl Scalars {
+    /// The text of an order file.
+    pub fn order_file(&self, order: &[Place]) -> String {
+        let line = |place: &Place| match (&self.list[place.scalar].name, place.bit) {
+            (name, Some(bit)) => format!("{name}.{bit}\n"),
+            (name, None) => format!("{name}\n"),
+        };
+        let lines: String = order.iter().map(line).collect();
+        format!("-- {MARKER}. A variable order for NuSMV's option -i.\n{lines}")
+    }
+}
+
 /// Where in a variable a part lies.
 #[derive(Clone)]
 struct Path {
-    variable: Option<VariableId>,
     name: String,
     /// Whether `name` is the variable's own, and so already claimed.
     is_whole: bool,
-    keys: Vec<(Sort, usize)>,
+    site: Site,
 }
 
 impl Path {
@@ -82,13 +90,16 @@ impl Declarer<'_> {
     }
 
     pub fn whole(&mut self, variable: Option<VariableId>, name: String, sort: Sort) -> Bundle {
+        let site = Site {
+            variable,
+            ..Site::default()
+        };
         self.part(
             sort,
             Path {
-                variable,
                 name,
                 is_whole: true,
-                keys: Vec::new(),
+                site,
             },
         )
     }
@@ -110,7 +121,7 @@ impl Declarer<'_> {
                         name
                     };
                     let mut path = path.to(&name);
-                    path.keys.extend(coordinates(key, place));
+                    path.site.keys.push(coordinates(key, place));
                     self.part(value, path)
                 })
                 .collect(),
@@ -136,8 +147,7 @@ impl Declarer<'_> {
     fn domain(&self, sort: Sort) -> Domain {
         let number = |low: i128, high: i128| {
             let width = bits((low, high));
-            let is_wide =
-                self.bundles.circuit.has_words && (high - low >= MOST_LISTED || width > 32);
+            let is_wide = self.bundles.circuit.has_words && (high - low >= WIDE || width > 32);
             Domain::new(
                 if is_wide {
                     Kind::Word(width)
@@ -163,10 +173,9 @@ impl Declarer<'_> {
 
     fn scalar(&mut self, domain: Domain, path: Path) -> Bundle {
         let Path {
-            variable,
             mut name,
             is_whole,
-            keys,
+            mut site,
         } = path;
         if !is_whole {
             name = self.names.invent(&name);
@@ -191,12 +200,9 @@ impl Declarer<'_> {
                 .push((std::mem::replace(&mut name, word), wire));
         }
         circuit.overflowed |= matches!(domain.kind, Kind::Word(65..));
-        self.scalars.list.push(Scalar {
-            name,
-            domain,
-            variable,
-            keys,
-        });
+        site.word_bits = circuit.width(wire);
+        self.scalars.list.push(Scalar { name, domain });
+        self.scalars.sites.push(site);
         Bundle::One(wire)
     }
 
@@ -266,7 +272,7 @@ impl Declarer<'_> {
 }
 
 /// A place among a sort's values, as a place for each field that is not itself a tuple.
-fn coordinates(sort: Sort, mut place: usize) -> Vec<(Sort, usize)> {
+fn coordinates(sort: Sort, mut place: usize) -> Key {
     if sort.fields().is_empty() {
         return vec![(sort, place)];
     }

@@ -1,7 +1,7 @@
 //! The model's commands and claims as constraints on wires.
 //!
 //! An input chooses the command. The transition relation is then a conjunction, of each command's
-//! guard and of one equation for each scalar of the state, which NuSMV can keep in partitions.
+//! guard and of one equation for each scalar of the state.
 
 use indexmap::IndexMap;
 
@@ -26,10 +26,21 @@ pub struct Selector {
     pub branch: Wire,
 }
 
-/// What must hold when a command is chosen.
-pub struct Guard {
-    pub chosen: Wire,
-    pub conditions: Vec<Wire>,
+/// Some conjuncts of the transition relation, and what they are about.
+pub struct Section {
+    pub subject: Subject,
+    pub conjuncts: Vec<Wire>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Subject {
+    /// That inputs and outputs are well formed.
+    Parameters,
+    /// What must hold when the operation with this index is chosen.
+    Operation(usize),
+    Idling,
+    /// A state variable's next value.
+    Update(VariableId),
 }
 
 pub enum Spec {
@@ -41,9 +52,9 @@ pub struct System {
     pub initial: Vec<Wire>,
     /// By operation, and last for the idle step if there is one.
     pub taken: Vec<Wire>,
-    pub guards: Vec<Vec<Guard>>,
-    pub well_formed_inputs: Vec<Wire>,
-    pub updates: Vec<(VariableId, Vec<Wire>)>,
+    pub steps: Vec<Section>,
+    /// When each command is chosen, and a name for it, if its operation has several.
+    pub commands: Vec<(Wire, String)>,
     pub justice: Vec<Wire>,
     /// By property.
     pub specs: Vec<Spec>,
@@ -60,57 +71,22 @@ impl System {
         grounder.span = state_span;
         let initial = initial(model, grounder)?;
 
-        let mut guards = Vec::new();
-        let mut commands = Vec::new();
+        let (mut chosen, mut commands) = (Vec::new(), Vec::new());
         for (operation, taken) in model.operations.iter().zip(&taken) {
-            grounder.span = operation.span;
-            let mut own = Vec::new();
-            for (index, command) in operation.commands.iter().enumerate() {
-                let circuit = grounder.circuit();
-                let branch = branch(circuit, selector.branch, index, operation.commands.len());
-                let chosen = circuit.and([*taken, branch]);
-                own.push(Guard {
-                    chosen,
-                    conditions: conditions(model, grounder, command)?,
-                });
-                commands.push((chosen, command, operation.span));
-            }
-            if own.is_empty() {
-                own.push(Guard {
-                    chosen: *taken,
-                    conditions: vec![Wire::FALSE],
-                });
-            }
-            guards.push(own);
+            let count = operation.commands.len();
+            let own = (0..count).map(|index| {
+                let branch = branch(grounder.circuit(), selector.branch, index, count);
+                let wire = grounder.circuit().and([*taken, branch]);
+                commands.extend(
+                    (count > 1).then(|| (wire, format!("{}_{}", operation.name, index + 1))),
+                );
+                wire
+            });
+            chosen.push(own.collect());
         }
-
-        let mut updates = Vec::new();
-        let mut well_formed_inputs = Vec::new();
-        for id in inventory::declared(model) {
-            let variable = &model.variables[id.0];
-            match variable.role {
-                Role::State => updates.push((id, update(grounder, id, &commands)?)),
-                Role::Constant => {}
-                Role::Input | Role::Output | Role::Choice => {
-                    let now = grounder.wiring.now[id.0];
-                    let condition = well_formed(&mut grounder.bundles, variable.sort, now);
-                    well_formed_inputs.extend(grounder.circuit().conjuncts(condition));
-                }
-            }
-        }
+        let steps = steps(model, grounder, &taken, &chosen)?;
 
         grounder.span = state_span;
-        match (model.idle, taken.last()) {
-            (Idle::When(stuck), Some(idle)) => {
-                guards.push(vec![Guard {
-                    chosen: *idle,
-                    conditions: vec![grounder.wire(stuck)?],
-                }]);
-            }
-            (_, None) => well_formed_inputs.push(Wire::FALSE),
-            _ => {}
-        }
-
         let mut justice = Vec::new();
         for fairness in &model.fairness {
             let possible = grounder.wire(fairness.possible)?;
@@ -134,9 +110,8 @@ impl System {
         Ok(Self {
             initial,
             taken,
-            guards,
-            well_formed_inputs,
-            updates,
+            steps,
+            commands,
             justice,
             specs,
         })
@@ -144,11 +119,8 @@ impl System {
 
     /// The wires that the output writes.
     pub fn roots(&self) -> Vec<Wire> {
-        let mut roots = [&self.initial[..], &self.well_formed_inputs, &self.justice].concat();
-        for guard in self.guards.iter().flatten() {
-            roots.extend(guard.conditions.iter().flat_map(|it| [guard.chosen, *it]));
-        }
-        roots.extend(self.updates.iter().flat_map(|update| &update.1));
+        let mut roots = [&self.initial[..], &self.justice].concat();
+        roots.extend(self.steps.iter().flat_map(|section| &section.conjuncts));
         for spec in &self.specs {
             match spec {
                 Spec::Invariant(wire) => roots.push(*wire),
@@ -163,6 +135,60 @@ impl System {
         }
         roots
     }
+}
+
+/// `chosen` has a wire for each command of each operation.
+fn steps(
+    model: &Model,
+    grounder: &mut Grounder,
+    taken: &[Wire],
+    chosen: &[Vec<Wire>],
+) -> Result<Vec<Section>> {
+    let mut sections = Vec::new();
+    let mut add = |subject, mut conjuncts: Vec<Wire>| {
+        conjuncts.retain(|wire| *wire != Wire::TRUE);
+        sections.extend((!conjuncts.is_empty()).then_some(Section { subject, conjuncts }));
+    };
+    let mut parameters = vec![Circuit::bool(!taken.is_empty())];
+    for id in inventory::declared(model) {
+        let (variable, now) = (&model.variables[id.0], grounder.wiring.now[id.0]);
+        if !inventory::is_stored(variable) {
+            let condition = well_formed(&mut grounder.bundles, variable.sort, now);
+            parameters.extend(grounder.circuit().conjuncts(condition));
+        }
+    }
+    add(Subject::Parameters, parameters);
+
+    let state_span = grounder.span;
+    let mut commands = Vec::new();
+    for (index, operation) in model.operations.iter().enumerate() {
+        grounder.span = operation.span;
+        let mut guards = Vec::new();
+        for (command, &chosen) in operation.commands.iter().zip(&chosen[index]) {
+            let conditions = conditions(model, grounder, command)?;
+            let circuit = grounder.circuit();
+            guards.extend(conditions.iter().map(|it| circuit.implies(chosen, *it)));
+            commands.push((chosen, command, operation.span));
+        }
+        if operation.commands.is_empty() {
+            guards.push(grounder.circuit().not(taken[index]));
+        }
+        add(Subject::Operation(index), guards);
+    }
+    if let (Idle::When(stuck), Some(idle)) = (model.idle, taken.last()) {
+        grounder.span = state_span;
+        let stuck = grounder.wire(stuck)?;
+        add(
+            Subject::Idling,
+            vec![grounder.circuit().implies(*idle, stuck)],
+        );
+    }
+    for id in inventory::declared(model) {
+        if model.variables[id.0].role == Role::State {
+            add(Subject::Update(id), update(grounder, id, &commands)?);
+        }
+    }
+    Ok(sections)
 }
 
 /// The last command takes all the numbers left, so that every number chooses one.
@@ -224,7 +250,7 @@ fn update(
         if command.chosen.contains(&id) {
             free.push(*chosen);
         } else if let Some((_, value)) = command.assignments.iter().find(|it| it.0 == id) {
-            let value = grounder.bundle(inventory::unclamped(*value))?;
+            let value = grounder.bundle(inventory::unclamped(*value, command.guard))?;
             assigned.push((*chosen, grounder.bundles.wires(value)));
         }
     }
@@ -251,6 +277,5 @@ fn update(
             equations.push(circuit.or([free, equation]));
         }
     }
-    equations.retain(|equation| *equation != Wire::TRUE);
     Ok(equations)
 }

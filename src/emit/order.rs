@@ -1,0 +1,136 @@
+//! The order of the checker's variables, which decides the size of its BDDs.
+//!
+//! What steers a step comes first. Then come the parts of sets and functions, all those of one key
+//! together, since an operation usually relates them. The bits of words are interleaved.
+
+use indexmap::IndexMap;
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
+
+use super::inventory;
+use crate::model::{Model, Sort, SortKind, Term, TermKind, VariableId};
+
+/// A range with more values than this is a word.
+pub const WIDE: i128 = 128;
+
+/// A key taken apart: each field's sort, and its place among that sort's values.
+pub type Key = Vec<(Sort, usize)>;
+
+/// Where a scalar of the checker lies in the model.
+#[derive(Clone, Default)]
+pub struct Site {
+    /// `None` for those that choose the step.
+    pub variable: Option<VariableId>,
+    /// On the way to it.
+    pub keys: Vec<Key>,
+    /// 0 unless it is a word.
+    pub word_bits: u32,
+}
+
+impl Site {
+    pub fn is_of(&self, variables: &FxHashSet<VariableId>) -> bool {
+        self.variable.is_some_and(|id| variables.contains(&id))
+    }
+}
+
+/// A scalar, or one bit of a word.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Place {
+    /// The index of its site.
+    pub scalar: usize,
+    pub bit: Option<u32>,
+}
+
+/// The scalars that are `late` go after the others, but before the words.
+pub fn order(model: &Model, sites: &[Site], late: impl Fn(&Site) -> bool) -> Vec<Place> {
+    let families = families(sites);
+    let rank = |site: &Site| {
+        // Sorting a tuple's fields keeps a relation beside its inverse.
+        let keys = site.keys.iter().flat_map(|fields| {
+            let fields = fields.iter().map(|&(sort, place)| locate(sort, place));
+            let fields = fields.map(|(family, place)| (families.get_index_of(&family), place));
+            fields.sorted_by_key(|field| field.0)
+        });
+        let is_stored = (site.variable).map(|id| inventory::is_stored(&model.variables[id.0]));
+        (late(site), keys.collect_vec(), is_stored)
+    };
+    let (words, others): (Vec<_>, Vec<_>) = (0..sites.len())
+        .sorted_by_cached_key(|scalar| rank(&sites[*scalar]))
+        .partition(|scalar| sites[*scalar].word_bits > 0);
+    let widest = sites.iter().map(|site| site.word_bits).max().unwrap_or(0);
+    let bits = ((0..widest).rev().cartesian_product(words))
+        .filter(|(bit, scalar)| *bit < sites[*scalar].word_bits)
+        .map(|(bit, scalar)| (scalar, Some(bit)));
+    (others.into_iter().map(|scalar| (scalar, None)).chain(bits))
+        .map(|(scalar, bit)| Place { scalar, bit })
+        .collect()
+}
+
+/// Keys that can be equal: those of one sort, or all numbers.
+type Family = Option<Sort>;
+
+fn locate(sort: Sort, place: usize) -> (Family, i64) {
+    match sort.kind() {
+        SortKind::Range(low, _) => (None, low + place as i64),
+        _ => (Some(sort), place as i64),
+    }
+}
+
+/// How many scalars each family is the only key of, most first. The cells of a relation can lie
+/// beside those of one family only.
+fn families(sites: &[Site]) -> IndexMap<Family, usize> {
+    let mut families = IndexMap::new();
+    for site in sites {
+        let fields = site.keys.concat();
+        for &(sort, place) in &fields {
+            *families.entry(locate(sort, place).0).or_default() += usize::from(fields.len() == 1);
+        }
+    }
+    families.sort_by(|_, a: &usize, _, b| b.cmp(a));
+    families
+}
+
+/// The parameters that are only stored at some key, or fetched from one.
+///
+/// With such a value first, the checker goes through the keys once for each pair of a key and a
+/// value. With the value last, it remembers the key until it gets there, and the value from then on.
+pub fn cargo(model: &Model) -> FxHashSet<VariableId> {
+    let representatives = inventory::representatives(model);
+    let read = |terms: &[Term]| {
+        let ids = inventory::variables_read(terms).into_iter();
+        ids.map(|id| representatives[id.0]).collect::<Vec<_>>()
+    };
+    let is_keyed = |id: &VariableId| inventory::has_keys(model.variables[id.0].sort);
+    let is_lookup =
+        |term: &Term| matches!(term.kind(), TermKind::Index(_, key) if !key.is_closed());
+    let (mut carried, mut steering) = (FxHashSet::default(), FxHashSet::default());
+    for command in model.operations.iter().flat_map(|it| &it.commands) {
+        for (id, value) in &command.assignments {
+            let sources = read(&[*value]);
+            match (inventory::is_stored(&model.variables[id.0]), is_keyed(id)) {
+                (true, true) => carried.extend(sources),
+                (true, false) => steering.extend(sources),
+                (false, _) if value.subterms().iter().any(is_lookup) => {
+                    carried.insert(representatives[id.0]);
+                }
+                (false, _) => {}
+            }
+        }
+        for term in inventory::subterms(&inventory::terms_of(command)) {
+            steering.extend(match term.kind() {
+                TermKind::Index(_, key) | TermKind::Update(_, key, _) => read(&[*key]),
+                TermKind::Set(parts) | TermKind::Call(_, parts) => read(parts),
+                TermKind::Equal(..) | TermKind::Less(..) | TermKind::LessEqual(..)
+                    if !term.free().is_empty() =>
+                {
+                    read(&[term])
+                }
+                _ => Vec::new(),
+            });
+        }
+    }
+    carried.retain(|id| {
+        !inventory::is_stored(&model.variables[id.0]) && !is_keyed(id) && !steering.contains(id)
+    });
+    carried
+}

@@ -1,0 +1,65 @@
+//! Choosing the variable order, and whether NuSMV gets the transition relation whole or in parts.
+//!
+//! Whole, with the operation first, it is a disjunction, and a step costs the checker one pass over
+//! its states. In parts, the inputs multiply every intermediate result. But the whole can be
+//! exponentially larger than its parts, so it is built here first, on a budget.
+
+use itertools::Itertools;
+
+use super::{
+    estimate::{Estimate, estimate},
+    scalars::Scalars,
+    system::System,
+};
+use crate::{
+    emit::{
+        circuit::Circuit,
+        order::{self, Place},
+    },
+    model::Model,
+};
+
+/// Past this much work for each gate, NuSMV does better with the parts.
+const STEPS_PER_GATE: usize = 200;
+
+/// About a second's work.
+const MOST_STEPS: usize = 6_000_000;
+
+/// No other order is tried for a relation with fewer nodes.
+const SMALL: usize = 2000;
+
+pub struct Plan {
+    pub order: Vec<Place>,
+    pub is_whole: bool,
+}
+
+pub fn plan(model: &Model, circuit: &Circuit, scalars: &Scalars, system: &System) -> Plan {
+    let cargo = order::cargo(model);
+    let candidates = [
+        order::order(model, &scalars.sites, |it| it.is_of(&cargo)),
+        order::order(model, &scalars.sites, |_| false),
+        // Operations that each change one key then share their way to it.
+        order::order(model, &scalars.sites, |it| {
+            it.is_of(&cargo) || it.variable.is_none()
+        }),
+    ];
+    let groups: Vec<_> = system.steps.iter().map(|it| &it.conjuncts[..]).collect();
+    let budget = MOST_STEPS.min(STEPS_PER_GATE * circuit.len());
+    let mut best: Option<(Estimate, &Vec<Place>)> = None;
+    for (index, order) in candidates.iter().dedup().enumerate() {
+        let budget = match best {
+            Some((best, _)) if best.nodes < SMALL => break,
+            Some((best, _)) => budget.min(2 * best.steps),
+            None => budget >> index,
+        };
+        if let Some(found) = estimate(circuit, &scalars.list, order, &groups, budget)
+            && best.is_none_or(|(best, _)| found.nodes < best.nodes)
+        {
+            best = Some((found, order));
+        }
+    }
+    Plan {
+        order: best.map_or(&candidates[0], |(_, order)| order).clone(),
+        is_whole: best.is_some(),
+    }
+}
