@@ -52,11 +52,13 @@ impl Lowering<'_> {
     fn equal_sets(&self, a: &Value, b: &Value) -> Result<Term> {
         let (first, second) = (a.set(), b.set());
         if let (Some(first), Some(second)) = (first.known_sequence(), second.known_sequence()) {
-            return Ok(first.length.equals(second.length).and(self.occurs_at(
-                &first,
-                &second,
-                Term::int(0),
-            )?));
+            let is_as_long = first.length.equals(second.length);
+            // Where the lengths are equal, the shorter has all the positions that matter.
+            let (first, second) = match second.max_length() < first.max_length() {
+                true => (second, first),
+                false => (first, second),
+            };
+            return Ok(is_as_long.and(self.occurs_at(&first, &second, Term::int(0))?));
         }
         match (a, b) {
             (Value::Stored(term, shape), other) | (other, Value::Stored(term, shape)) => {

@@ -113,6 +113,7 @@ impl Lowering<'_> {
             let variable = &unconfined.0[0];
             Diagnostic::error("infinite-set", variable.span, format!("`{}` would have to take infinitely many values here", variable.name))
                 .hint("declare it over a finite set, such as `0 \\upto 9`, or only test the set for members")
+                .hint(format!("`--bound {}=LO..HI` leaves out its other values", variable.name.word()))
         })?;
         Ok(self
             .plans

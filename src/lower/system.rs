@@ -33,11 +33,14 @@ impl Conditions {
     }
 }
 
-/// The disjunction, which is known if all its parts are or if one is always true.
+/// The disjunction, which is known if all its parts are or if those that are leave no gap.
 fn any_known(parts: impl IntoIterator<Item = Option<Term>>) -> Option<Term> {
     let parts: Vec<_> = parts.into_iter().collect();
     let known = Term::any(parts.iter().flatten().copied());
-    (known.is_true() || !parts.contains(&None)).then_some(known)
+    match known.is_exhaustive() {
+        true => Some(Term::bool(true)),
+        false => (!parts.contains(&None)).then_some(known),
+    }
 }
 
 fn in_any_branch(

@@ -3,7 +3,7 @@
 //! An operation must establish the state's invariant, which mostly means showing it of the part
 //! that did not change. Without that part, where the operation is enabled is far cheaper to say.
 
-use super::{Binding, Bound, Term, TermKind, substitution::refolded};
+use super::{Binding, Bound, Sort, Term, TermKind, substitution::refolded};
 
 /// Subterms looked at in one condition. A graph can be exponential as a tree, so the walk must end.
 const EFFORT: u32 = 5_000;
@@ -12,6 +12,13 @@ impl Term {
     /// A condition that agrees with this one wherever all the `facts` hold.
     pub fn given(self, facts: &[Term]) -> Term {
         self.simplified(facts, &mut { EFFORT })
+    }
+
+    /// Whether the condition plainly holds in every state, as the cases of a total operation do.
+    pub fn is_exhaustive(self) -> bool {
+        witnessed(self, &mut Vec::new(), &mut { EFFORT })
+            .given(&[])
+            .is_true()
     }
 
     fn simplified(self, facts: &[Term], effort: &mut u32) -> Term {
@@ -45,14 +52,9 @@ impl Term {
             }
             TermKind::Bind(binding @ (Binding::ForAll | Binding::Exists), variable, body) => {
                 let any = Bound::fresh(&variable.name, variable.sort);
-                let instances = facts
-                    .iter()
-                    .filter_map(|fact| fact.instance(any))
-                    .flat_map(Term::conjuncts)
-                    .collect();
                 let body = body
                     .with(*variable, any.term())
-                    .simplified(&extended(facts, instances), effort);
+                    .simplified(&extended(facts, instances(facts, any.term())), effort);
                 if *binding == Binding::ForAll {
                     Term::for_all(&[any], body)
                 } else {
@@ -62,13 +64,35 @@ impl Term {
             _ => self,
         }
     }
+}
 
-    /// What this says of `any`, if it says something of all values of that sort.
-    fn instance(self, any: Bound) -> Option<Term> {
-        let TermKind::Bind(Binding::ForAll, variable, body) = self.kind() else {
-            return None;
-        };
-        (variable.sort == any.sort).then(|| body.with(*variable, any.term()))
+/// What those of the facts that speak of all values of its sort say of `value`.
+fn instances(facts: &[Term], value: Term) -> Vec<Term> {
+    let said = facts.iter().filter_map(|fact| fact.said_of_each(value));
+    said.flat_map(Term::conjuncts).collect()
+}
+
+/// A condition that implies this one: its existential variables of one name all take one value.
+fn witnessed(condition: Term, witnesses: &mut Vec<Bound>, effort: &mut u32) -> Term {
+    *effort = effort.saturating_sub(1);
+    match *condition.kind() {
+        _ if *effort == 0 => condition,
+        TermKind::And(_) | TermKind::Or(_) => {
+            let parts = (condition.kind()).map_children(|part| witnessed(part, witnesses, effort));
+            refolded(parts, condition.sort())
+        }
+        TermKind::Bind(Binding::Exists, variable, body) => {
+            let is_like = |it: &&Bound| (it.name, it.sort) == (variable.name, variable.sort);
+            let known = witnesses.iter().find(is_like).copied();
+            let witness = known.unwrap_or_else(|| Bound::fresh(&variable.name, variable.sort));
+            witnesses.extend(known.is_none().then_some(witness));
+            witnessed(
+                body.rewritten(variable.term(), witness.term()),
+                witnesses,
+                effort,
+            )
+        }
+        _ => condition,
     }
 }
 
@@ -83,39 +107,54 @@ fn decided(value: Term, facts: &[Term], effort: &mut u32) -> Term {
     }
 }
 
-/// Both lists of facts, and the consequents of those whose antecedents are among them.
+/// Both lists of facts, and what plainly follows from them.
 fn extended(facts: &[Term], more: Vec<Term>) -> Vec<Term> {
-    let spelt_out = |fact: Term| match fact.negated().kind() {
-        TermKind::Or(cases) => cases
-            .iter()
-            .map(|case| case.negated())
-            .chain([fact])
-            .collect(),
-        _ => vec![fact],
-    };
     let mut all = facts.to_vec();
-    all.extend(more.into_iter().flat_map(spelt_out));
-    let follows = |fact: &Term| match fact.kind() {
-        TermKind::Implies(antecedent, consequent)
-            if antecedent.conjuncts().iter().all(|part| all.contains(part)) =>
-        {
-            consequent.conjuncts()
+    let add = |all: &mut Vec<Term>, fact: Term| {
+        let opposite = fact.negated();
+        if let TermKind::Or(cases) = opposite.kind() {
+            all.extend(cases.iter().map(|case| case.negated()));
         }
-        _ => Vec::new(),
+        all.push(fact);
     };
-    let consequents: Vec<Term> = all
+    for fact in more {
+        add(&mut all, fact);
+        // That something is in a set, or is not, brings in what the invariant says of its members.
+        for literal in [fact, fact.negated()] {
+            if let TermKind::Index(_, key) = literal.kind() {
+                all.extend(instances(facts, *key));
+            }
+        }
+    }
+    let holds = |claim: Term| claim.conjuncts().iter().all(|part| all.contains(part));
+    let follows = |fact: &Term| {
+        let rules = match *fact.kind() {
+            TermKind::Implies(p, q) => vec![(p, q)],
+            TermKind::Equal(p, q) if p.sort() == Sort::bool() => vec![(p, q), (q, p)],
+            _ => Vec::new(),
+        };
+        let both_ways = rules
+            .into_iter()
+            .flat_map(|(p, q)| [(p, q), (q.negated(), p.negated())]);
+        both_ways
+            .filter(|(p, _)| holds(*p))
+            .flat_map(|(_, q)| q.conjuncts())
+    };
+    let consequences: Vec<Term> = all
         .iter()
         .flat_map(follows)
         .filter(|fact| !all.contains(fact))
         .collect();
-    all.extend(consequents);
+    consequences
+        .into_iter()
+        .for_each(|fact| add(&mut all, fact));
     all
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::{Sort, SortKind, VariableId};
+    use crate::model::{SortKind, VariableId};
 
     fn member(set: usize, element: Bound) -> Term {
         Term::new(

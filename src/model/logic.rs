@@ -35,15 +35,25 @@ impl Term {
         }
     }
 
-    /// Whether `has` holds of this condition, or of the same equation the other way round.
+    /// Whether `has` holds of this condition, however it is spelt.
     pub(super) fn is_among(self, has: impl Fn(&Term) -> bool) -> bool {
-        let mirrored = |equation: Term| match *equation.kind() {
-            TermKind::Equal(a, b) => Some(Term::new(TermKind::Equal(b, a), Sort::bool())),
-            _ => None,
+        let is_least = |number: Term, of: Term| {
+            number
+                .as_int()
+                .is_some_and(|least| of.range().is_some_and(|(low, _)| low == least))
+        };
+        let respelt = |condition: Term| {
+            let kind = match *condition.kind() {
+                TermKind::Equal(a, b) if is_least(b, a) => TermKind::LessEqual(a, b),
+                TermKind::LessEqual(a, b) if is_least(b, a) => TermKind::Equal(a, b),
+                TermKind::Equal(a, b) => TermKind::Equal(b, a),
+                _ => return None,
+            };
+            Some(Term::new(kind, Sort::bool()))
         };
         let other = || match self.kind() {
-            TermKind::Not(inner) => mirrored(*inner).map(Term::negated),
-            _ => mirrored(self),
+            TermKind::Not(_) | TermKind::Less(..) => respelt(self.negated()).map(Term::negated),
+            _ => respelt(self),
         };
         has(&self) || other().is_some_and(|other| has(&other))
     }

@@ -57,31 +57,36 @@ fn key_by_key(map: Bound, body: Term) -> Option<Term> {
 
 /// A statement that holds of every `key` exactly if the conjunct holds.
 fn said_of_key(conjunct: Term, map: Bound, key: Bound) -> Option<Term> {
-    let is_keyed = |whole: Term| whole.sort().entry().map(|(keys, _)| keys) == Some(key.sort);
-    let entry = |whole: Term| whole.entry_at(key.term());
-    Some(match *conjunct.kind() {
-        TermKind::Bind(Binding::ForAll, variable, body) if variable.sort == key.sort => {
-            body.rewritten(variable.term(), key.term())
-        }
-        TermKind::Equal(a, b) if is_keyed(a) => entry(a).equals(entry(b)),
-        TermKind::Subset(a, b) if is_keyed(a) => entry(a).implies(entry(b)),
-        _ => {
-            let (lookup, at) = conjunct.subterms().into_iter().find_map(|term| {
-                let TermKind::Index(whole, at) = *term.kind() else {
-                    return None;
-                };
-                (whole == map.term()).then_some((term, at))
-            })?;
-            // An inner quantifier's variable stands for many keys.
-            let is_outer =
-                |variable: &Bound| *variable != map && conjunct.free().contains(variable);
-            let there = conjunct.rewritten(lookup, entry(map.term()));
-            (at.free().iter().all(is_outer)).then(|| key.term().equals(at).implies(there))?
-        }
+    conjunct.said_of_each(key.term()).or_else(|| {
+        let (lookup, at) = conjunct.subterms().into_iter().find_map(|term| {
+            let TermKind::Index(whole, at) = *term.kind() else {
+                return None;
+            };
+            (whole == map.term()).then_some((term, at))
+        })?;
+        // An inner quantifier's variable stands for many keys.
+        let is_outer = |variable: &Bound| *variable != map && conjunct.free().contains(variable);
+        let there = conjunct.rewritten(lookup, map.term().index(key.term()));
+        (at.free().iter().all(is_outer)).then(|| key.term().equals(at).implies(there))
     })
 }
 
 impl Term {
+    /// What this says of `value`, if it is a statement about each value of that sort.
+    pub(super) fn said_of_each(self, value: Term) -> Option<Term> {
+        let is_keyed =
+            |whole: Term| whole.sort().entry().map(|(keys, _)| keys) == Some(value.sort());
+        let entry = |whole: Term| whole.entry_at(value);
+        match *self.kind() {
+            TermKind::Bind(Binding::ForAll, variable, body) if variable.sort == value.sort() => {
+                Some(body.rewritten(variable.term(), value))
+            }
+            TermKind::Equal(a, b) if is_keyed(a) => Some(entry(a).equals(entry(b))),
+            TermKind::Subset(a, b) if is_keyed(a) => Some(entry(a).implies(entry(b))),
+            _ => None,
+        }
+    }
+
     /// The map's or set's value at the key, in terms of those of its operands.
     fn entry_at(self, key: Term) -> Term {
         match *self.kind() {

@@ -65,3 +65,24 @@ pub(super) fn refolded(kind: TermKind, sort: Sort) -> Term {
         _ => Term::folded(kind, sort),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::{Binding, VariableId};
+
+    #[test]
+    fn a_binder_that_lost_an_inner_one_captures_nothing() {
+        let sort = Sort::range(0, 3);
+        let [outer, inner, innermost] = [(); 3].map(|()| Bound::fresh("x", sort));
+        let flag = Term::new(TermKind::Variable(VariableId(0)), Sort::bool());
+        let needless = flag.and(Term::exists(
+            &[innermost],
+            innermost.term().less(inner.term()),
+        ));
+        let above = Term::exists(&[inner], outer.term().less(inner.term()).or(needless));
+        let above = above.rewritten(flag, Term::bool(false));
+        assert!(matches!(above.kind(), TermKind::Bind(Binding::Exists, ..)));
+        assert!(Term::exists(&[outer], above).is_true());
+    }
+}

@@ -226,7 +226,10 @@ impl Term {
         if let TermKind::Bound(variable) = kind {
             free.push(variable);
         }
-        height += u32::from(binds.is_some());
+        if let Some(variable) = binds {
+            // Folding can lower a body after its variable has been numbered.
+            height = height.max(u32::try_from(variable.index).unwrap_or(0)) + 1;
+        }
         Term(Intern::new(Node {
             kind,
             sort,
@@ -254,7 +257,7 @@ impl Term {
         !self.0.reads_variables && self.0.free.is_empty()
     }
 
-    /// How deeply binders nest in the term.
+    /// A number above those of all the variables that the term binds.
     pub(super) fn height(self) -> u32 {
         self.0.height
     }

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{Questions, Set, Side, infinite};
+use super::{Product, Questions, Set, Side, infinite};
 use crate::{
     lower::{
         context::Lowering,
@@ -215,7 +215,13 @@ impl Carrier {
                 high: None,
             }));
         }
-        Ok(Set::new(Carrier(cx.carrier_shape(ty)?)))
+        Ok(match (cx.carrier_shape(ty)?, ty) {
+            (None, Type::Tuple(parts)) => {
+                let factors = parts.iter().map(|part| Carrier::of(cx, part));
+                Set::new(Product(factors.collect::<Result<_>>()?))
+            }
+            (shape, _) => Set::new(Carrier(shape)),
+        })
     }
 }
 

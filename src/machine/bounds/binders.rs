@@ -127,9 +127,17 @@ impl<'a, 'w> Confiner<'a, 'w> {
     }
 
     /// Confines the variables that a member of the set, or an argument, does not determine.
+    /// The others stay infinite, so that the set is exact, unless `--bound` names one.
     fn confine_set(&mut self, binder: &Binder, pattern: &Expr) -> Binder {
         let mut binder = binder.clone();
-        self.confine(&mut binder, false, |binder| binder.constraint.conjuncts());
+        let is_named = |variable| {
+            self.bounds
+                .has_flag(&Subject::new(Some(self.place), variable))
+        };
+        let may_assume = binder.variables.iter().any(is_named);
+        self.confine(&mut binder, may_assume, |binder| {
+            binder.constraint.conjuncts()
+        });
         let asked = plan::helper(&variable_like(Name::new("asked"), pattern));
         self.confine(&mut binder, true, |binder| {
             [
@@ -139,6 +147,17 @@ impl<'a, 'w> Confiner<'a, 'w> {
             .concat()
         });
         binder
+    }
+
+    /// The set, with all its variables confined if it is a comprehension.
+    fn listed(&mut self, set: &Expr) -> Expr {
+        let ExprKind::Comprehension(binder, result) = set.kind() else {
+            return set.clone();
+        };
+        let mut binder = binder.clone();
+        self.confine(&mut binder, true, |binder| binder.constraint.conjuncts());
+        let kind = ExprKind::Comprehension(binder, result.clone());
+        Expr::new(kind, set.ty().clone(), set.span())
     }
 
     fn within<T>(&mut self, scope: Scope, body: impl FnOnce(&mut Self) -> T) -> T {
@@ -194,6 +213,11 @@ impl Rewriter for Confiner<'_, '_> {
                     expr.ty().clone(),
                     expr.span(),
                 );
+            }
+            // These need every member, and `--int` says how far to look for them.
+            ExprKind::Op(op @ (Op::Size | Op::Max), of) if self.bounds.may_list => {
+                let listed = [self.listed(&of[0])];
+                return Expr::op(*op, listed, Type::Number, expr.span()).map_children(self);
             }
             _ => return expr.map_children(self),
         };

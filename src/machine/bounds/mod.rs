@@ -34,6 +34,8 @@ pub struct Bounds {
     pub warnings: Vec<Diagnostic>,
     /// Every name that `--bound` could have been given.
     subjects: Vec<String>,
+    /// Whether a comprehension that is counted may have its variables bounded.
+    may_list: bool,
 }
 
 /// Something that needs a shape.
@@ -70,6 +72,22 @@ impl Bounds {
             listed: Vec::new(),
             warnings: Vec::new(),
             subjects: Vec::new(),
+            may_list: options.integers.is_some(),
+        }
+    }
+
+    /// Small bounds, for trying a claim about infinitely many values on some of them.
+    pub fn for_trials(&self) -> Bounds {
+        let small = Options {
+            sequence_length: Some(2),
+            depth: Some(2),
+            bag_count: Some(2),
+            variable_bounds: self.options.variable_bounds.clone(),
+            ..Options::default()
+        };
+        Bounds {
+            may_list: self.may_list,
+            ..Bounds::new(&small)
         }
     }
 

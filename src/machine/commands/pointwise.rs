@@ -1,17 +1,18 @@
-//! Functions that an operation gives point by point, as in `\forall a: ACC @ bal'~a = 0`, or in
+//! Functions and sets that an operation gives point by point, as in `\forall a: ACC @ bal'~a = 0`, or in
 //! `bal'~a? = n? \land \{a?\} \ndres bal' = \{a?\} \ndres bal`.
 //!
 //! If such conjuncts cover the function's domain, they imply an equation for the whole of it.
 
 use crate::{
     machine::{
-        facts::Facts,
+        facts::{Extent, Facts},
         plan::{helper, premises},
-        terms::{any, equal, member, not, unfold},
+        terms::{any, equal, member, not, unfold, variable_like},
     },
+    source::Span,
     zcore::{
         Binder, Expr, ExprKind, Op, Pred, PredKind, Quantifier, Relation, Rewriter, Substitution,
-        Variable,
+        Type, Variable,
     },
 };
 
@@ -28,9 +29,18 @@ struct Reader<'a> {
     facts: &'a Facts<'a>,
 }
 
-/// An equation for the function that follows from the conjuncts.
-pub fn whole_equation(function: &Variable, conjuncts: &[Pred], facts: &Facts) -> Option<Pred> {
-    let ty = function.ty.element()?.field(0)?.clone();
+/// An equation for the set or function that follows from the conjuncts.
+pub fn whole_equation(unknown: &Variable, conjuncts: &[Pred], facts: &Facts) -> Option<Pred> {
+    let mut each = conjuncts.iter();
+    each.find_map(|conjunct| set_equation(unknown, conjunct, conjuncts, facts))
+        .or_else(|| function_equation(unknown, conjuncts, facts))
+}
+
+fn function_equation(function: &Variable, conjuncts: &[Pred], facts: &Facts) -> Option<Pred> {
+    let Type::Tuple(sides) = function.ty.element()? else {
+        return None;
+    };
+    let ty = sides[0].clone();
     let key = helper(&Variable {
         ty,
         ..function.clone()
@@ -42,7 +52,13 @@ pub fn whole_equation(function: &Variable, conjuncts: &[Pred], facts: &Facts) ->
     };
     let about = || conjuncts.iter().filter(|it| it.mentions(&function.name));
     let pieces: Vec<Piece> = about().flat_map(|it| reader.pieces(it)).collect();
-    let span = pieces.first()?.pairs.span();
+    let span = function.span;
+    if pieces.is_empty() {
+        // As where an initialisation empties the domain.
+        let is_empty = facts.afresh(conjuncts).extent(&function.expr()).element() == Extent::Never;
+        let nothing = Expr::new(ExprKind::Set(Vec::new()), function.ty.clone(), span);
+        return is_empty.then(|| equal(&function.expr(), &nothing));
+    }
     let in_domain = about().filter_map(|conjunct| reader.domain(conjunct));
     let missed = pieces.iter().map(|piece| not(&piece.covers));
     if !facts.refutes(&Pred::all(in_domain.chain(missed), span)) {
@@ -101,28 +117,21 @@ impl Reader<'_> {
     /// The pieces of `\forall variables | conditions @ conclusion`.
     fn each(&self, variables: &[Variable], conditions: &[Pred], conclusion: &Pred) -> Vec<Piece> {
         let piece = |call: &Expr, result: &Expr| {
-            let ([variable], ExprKind::Apply(function, argument)) = (variables, call.kind()) else {
+            let ExprKind::Apply(function, argument) = call.kind() else {
                 return None;
             };
-            let is_outer = self.is_function(function) && variable.name != self.function.name;
-            if !is_outer || *argument != variable.expr() {
-                return None;
-            }
-            let constraint = Pred::all(conditions.iter().cloned(), call.span());
-            let of_key =
-                Substitution::new([(variable.name.clone(), self.key.clone())]).pred(&constraint);
+            let binder = binder(variables, conditions, call.span());
+            let covers =
+                self.spelt_out(&matching(variables, argument, &self.key)?.pred(&binder.constraint));
+            let (argument, result) = (argument.clone(), result.clone());
             let lambda = ExprKind::Lambda {
-                binder: Binder {
-                    variables: variables.to_vec(),
-                    constraint,
-                },
-                argument: argument.clone(),
-                result: result.clone(),
+                binder,
+                argument,
+                result,
             };
-            self.if_explicit(Piece {
-                pairs: Expr::new(lambda, function.ty().clone(), call.span()),
-                covers: self.spelt_out(&of_key),
-            })
+            let pairs = Expr::new(lambda, function.ty().clone(), call.span());
+            self.if_explicit(Piece { pairs, covers })
+                .filter(|_| self.is_function(function) && !variables.contains(self.function))
         };
         match conclusion.kind() {
             PredKind::And(parts) => (parts.iter())
@@ -175,7 +184,7 @@ impl Reader<'_> {
 
     /// Membership, in terms of equations where the set is plainly made of displays.
     fn is_in(&self, element: &Expr, set: &Expr) -> Pred {
-        let span = set.span();
+        let (span, set) = (set.span(), unfold(&self.facts.world.globals, set));
         match set.kind() {
             _ if !self.facts.is_defined(set) || !self.facts.is_defined(element) => {
                 member(element, set)
@@ -193,7 +202,83 @@ impl Reader<'_> {
                 let [kept, dropped] = [0, 1].map(|index| self.is_in(element, &parts[index]));
                 Pred::all([kept, not(&dropped)], span)
             }
+            ExprKind::Op(Op::Product, factors) => {
+                let each = factors.iter().enumerate();
+                Pred::all(
+                    each.map(|(index, factor)| self.is_in(&element.field(index), factor)),
+                    span,
+                )
+            }
             _ => member(element, set),
         }
     }
+}
+
+fn binder(variables: &[Variable], conditions: &[Pred], span: Span) -> Binder {
+    Binder {
+        variables: variables.to_vec(),
+        constraint: Pred::all(conditions.iter().cloned(), span),
+    }
+}
+
+/// The variables as parts of `value`, if the pattern is just those variables.
+fn matching(variables: &[Variable], pattern: &Expr, value: &Expr) -> Option<Substitution> {
+    let parts = match pattern.kind() {
+        ExprKind::Tuple(parts) => (parts.iter().enumerate())
+            .map(|(index, part)| (part, value.field(index)))
+            .collect(),
+        _ => vec![(pattern, value.clone())],
+    };
+    let part = |variable: &Variable| {
+        let (_, value) = parts.iter().find(|(part, _)| **part == variable.expr())?;
+        Some((variable.name.clone(), value.clone()))
+    };
+    let values = variables.iter().map(part).collect::<Option<Vec<_>>>()?;
+    (values.len() == parts.len()).then(|| Substitution::new(values))
+}
+
+/// `s = \{x: D | P\}`, from `\forall x: D @ x \in s \iff P` where `s` lies within `D`.
+fn set_equation(set: &Variable, conjunct: &Pred, all: &[Pred], facts: &Facts) -> Option<Pred> {
+    let PredKind::Quantify(Quantifier::ForAll, each, body) = conjunct.kind() else {
+        return None;
+    };
+    let (conditions, conclusion) = premises(Quantifier::ForAll, each, body);
+    let PredKind::Iff(p, q) = conclusion.kind() else {
+        return None;
+    };
+    let (pattern, meaning) = [(p, q), (q, p)]
+        .into_iter()
+        .find_map(|(atom, meaning)| match atom.kind() {
+            PredKind::Relate(Relation::Member, pattern, of) if *of == set.expr() => {
+                Some((pattern, meaning))
+            }
+            _ => None,
+        })?;
+    let (variables, span) = (&each.variables, conjunct.span());
+    let any_member = helper(&variable_like(set.name.clone(), pattern)).expr();
+    let is_asked =
+        matching(variables, pattern, &any_member)?.pred(&Pred::all(conditions.clone(), span));
+    let members = binder(
+        variables,
+        &[conditions, vec![meaning.clone()]].concat(),
+        span,
+    );
+    let members = Expr::new(
+        ExprKind::Comprehension(members, pattern.clone()),
+        set.ty.clone(),
+        span,
+    );
+    let is_within = || {
+        let reader = Reader {
+            function: set,
+            key: any_member.clone(),
+            facts,
+        };
+        facts
+            .afresh(all)
+            .given(&[member(&any_member, &set.expr())])
+            .proves(&reader.spelt_out(&is_asked))
+    };
+    (!variables.contains(set) && !members.mentions(&set.name) && is_within())
+        .then(|| equal(&set.expr(), &members))
 }

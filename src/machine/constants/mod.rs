@@ -9,13 +9,14 @@ mod definitions;
 mod functions;
 mod obligations;
 mod patterns;
+mod windows;
 
 use std::sync::Arc;
 
 use indexmap::IndexSet;
 
 use super::{
-    Globals, Meaning, Options, Origin,
+    Globals, Meaning, Origin,
     bounds::{
         Bounds, Confiner, DEFAULT_BOUND, Owner, Subject, check_elements, given_bounds, given_sizes,
     },
@@ -133,6 +134,7 @@ impl Constants {
         let mut definitions = Definitions::by_equations(&mut world, fixed)?;
         definitions.state_declarations();
         definitions.by_clauses();
+        definitions.by_windows();
         definitions.state_declarations();
         let Definitions {
             axioms, misfits, ..
@@ -254,18 +256,12 @@ impl Constants {
             confiner.finish()?;
             self.world.mean(id, Meaning::Defined { value, recursive });
         }
-        let small = Options {
-            sequence_length: Some(2),
-            depth: Some(2),
-            bag_count: Some(2),
-            ..Options::default()
-        };
         let (world, mut axioms) = (&self.world, Vec::new());
         let (facts, looseness) = (world.start(), looseness(world));
         for axiom in &self.axioms {
             // An axiom about fixed constants changes no state, so its bounds are not the machine's.
             let is_fixed = loose_in(&looseness, axiom).is_empty();
-            let mut own = Bounds::new(&small);
+            let mut own = bounds.for_trials();
             let mut confiner =
                 Confiner::new(if is_fixed { &mut own } else { bounds }, &facts, "axioms");
             let confined = confiner.pred(axiom);
@@ -376,6 +372,7 @@ fn relevant(
                 _ if !loose.is_empty() => loose.iter().any(is_needed),
                 _ => {
                     mentioned.is_empty()
+                        || world.start().refutes(axiom)
                         || (mentioned.iter().any(is_needed)
                             && mentioned.iter().all(|id| is_needed(id) || is_simple(id)))
                 }

@@ -65,10 +65,32 @@ impl<'a> Finiteness<'a> {
                     || search::solve(self, &binder.variables, &binder.constraint.conjuncts())
                         .is_ok()
             }
+            ExprKind::Apply(..) if self.depth < DEEPEST => {
+                let deeper = Self {
+                    depth: self.depth + 1,
+                    ..self
+                };
+                self.result(set).is_none_or(|result| deeper.of(result))
+            }
             ExprKind::Let(_, body) => self.of(body),
             ExprKind::If(_, then, otherwise) => self.of(then) && self.of(otherwise),
             ExprKind::Op(op, operands) => self.operator(*op, operands) || self.carrier(set.ty()),
             _ => true,
+        }
+    }
+
+    /// What an application of a defined function gives, in terms of the function's parameters.
+    fn result<'e>(self, expr: &'e Expr) -> Option<&'e Expr>
+    where
+        'a: 'e,
+    {
+        match expr.kind() {
+            ExprKind::Constant(id) => self.result(self.definition(*id)?),
+            ExprKind::Apply(function, _) => match self.result(function)?.kind() {
+                ExprKind::Lambda { result, .. } => Some(result),
+                _ => None,
+            },
+            _ => Some(expr),
         }
     }
 
