@@ -60,7 +60,8 @@ pub enum ParagraphKind {
         name: Name,
         parents: Vec<Name>,
     },
-    /// An operator template, as a paragraph or a `%%` directive. The parser has already obeyed it.
+    /// An operator template, as a paragraph or a `%%` directive, or implied by the next paragraph.
+    /// The parser has already obeyed it.
     Template(Template),
     /// A paragraph whose syntax error has been reported. It seems to declare these names, so their
     /// uses deserve no further error.

@@ -134,9 +134,7 @@ impl Checker<'_> {
                 self.own_constants.push(name);
             }
         }
-        if signature.incomplete && self.needed.is_empty() && self.stuck.is_empty() {
-            self.context.globals.incomplete = true;
-        }
+        self.hides_globals = signature.incomplete;
         if let Some(predicate) = &text.predicate {
             typed.predicate = Some(self.within(&signature, |this| this.pred(predicate)));
         }
@@ -254,6 +252,7 @@ impl Checker<'_> {
                 .globals
                 .declare(self.paragraph, name, Some(global));
         }
+        self.context.globals.incomplete |= self.hides_globals;
         self.context.globals.missing.extend(&self.missing);
         self.context.globals.finish(self.paragraph);
     }

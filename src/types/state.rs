@@ -37,6 +37,8 @@ pub(super) struct Checker<'a> {
     pub undeclared: FxHashSet<Word>,
     /// Undeclared names that were meant as global.
     pub missing: Vec<Word>,
+    /// A fault has hidden some of the global names that the paragraph declares.
+    pub hides_globals: bool,
     /// Paragraphs that must be checked before this one.
     pub needed: Vec<ParagraphId>,
     /// Terms whose type had to be known, and was not yet.
@@ -81,6 +83,7 @@ impl<'a> Checker<'a> {
             atom_misfits: None,
             undeclared: FxHashSet::default(),
             missing: Vec::new(),
+            hides_globals: false,
             needed: Vec::new(),
             stuck: Vec::new(),
             inferred: Vec::new(),

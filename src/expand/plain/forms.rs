@@ -28,3 +28,19 @@ pub fn has_extension(paragraph: &Paragraph) -> bool {
     }
     false
 }
+
+/// Whether a postfix operator follows an application, which Spivey reads otherwise than ISO Z does.
+pub fn groups_as_iso(paragraph: &Paragraph) -> bool {
+    let mut pending = paragraph.terms();
+    while let Some(term) = pending.pop() {
+        if let TermKind::Operation(_, name, operands) = &term.kind
+            && name.word.starts_with("_ ")
+            && !name.word.ends_with(" _")
+            && matches!(operands[0].kind, TermKind::Apply(..))
+        {
+            return true;
+        }
+        term.add_parts(&mut pending);
+    }
+    false
+}

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::{
     Original, Roles,
     definitions::{Definitions, Piece, environment},
+    forms::groups_as_iso,
     markup::can_stay,
     renaming::{self, for_directive},
 };
@@ -173,7 +174,7 @@ impl Layout<'_> {
             // Z in prose is quoted, as in `verbatim`. A space hides it from `fuzz`, and not from LaTeX.
             for name in ["{zed}", "{syntax}", "{axdef}", "{gendef}", "{schema}"] {
                 let opening = format!("\\begin{name}");
-                if !line.starts_with('%')
+                if (!line.starts_with('%') || line.starts_with("%% "))
                     && !for_fuzz
                     && line.contains(&opening)
                     && !std::mem::take(&mut unchecked)
@@ -187,7 +188,8 @@ impl Layout<'_> {
 
     fn can_stay(&self, text: &str, ids: Range<ParagraphId>) -> bool {
         let paragraphs = self.original.document.paragraphs[ids].iter();
-        self.keeps_text && can_stay(text, paragraphs.map(|paragraph| &paragraph.kind))
+        let regroups = self.original.document.iso && paragraphs.clone().any(groups_as_iso);
+        self.keeps_text && !regroups && can_stay(text, paragraphs.map(|paragraph| &paragraph.kind))
     }
 
     /// Ends the line, or takes it back if it has only the `%%` or the indent of what is replaced.

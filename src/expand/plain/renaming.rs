@@ -1,11 +1,14 @@
-//! New names for the globals that `fuzz` would refuse: those that it has itself, and operators of a
-//! shape that it cannot be told of.
+//! New names for the globals that `fuzz` would refuse: those that it has itself or cannot read,
+//! and operators of a shape that it cannot be told of.
+
+use rustc_hash::FxHashSet;
 
 use super::Original;
 use crate::{
     syntax::{
         Word,
         ast::{ParagraphKind, Role, Template},
+        is_stroke,
         print::{self, Markup},
     },
     types::Tool,
@@ -33,13 +36,20 @@ pub fn for_directive(template: &Template) -> Option<Template> {
 
 /// The specification with the new names, and each old name with its new one.
 pub fn for_fuzz(original: Original) -> (Spec, Vec<(Name, Name)>) {
-    let paragraphs = original.document.paragraphs.iter();
-    let foreign: Vec<Word> = paragraphs
-        .filter_map(|paragraph| match &paragraph.kind {
-            ParagraphKind::Template(template) if for_directive(template).is_none() => {
-                Some(template.name)
-            }
-            _ => None,
+    let templates =
+        original
+            .document
+            .paragraphs
+            .iter()
+            .filter_map(|paragraph| match &paragraph.kind {
+                ParagraphKind::Template(template) => Some(template),
+                _ => None,
+            });
+    // An instance of the generic operator `opt _` is called `opt`, which is then no name.
+    let unreadable: FxHashSet<Word> = templates
+        .flat_map(|template| match for_directive(template) {
+            Some(_) => template.name.split(' ').map(Word::new).collect(),
+            None => vec![template.name],
         })
         .collect();
     let mut spec = original.spec.clone();
@@ -56,24 +66,24 @@ pub fn for_fuzz(original: Original) -> (Spec, Vec<(Name, Name)>) {
         .chain(spec.constants.iter_mut().map(|constant| &mut constant.name));
     for name in names {
         let word = Word::new(name);
-        let is_reserved =
-            Tool::named(word).is_some_and(Tool::is_spiveys) || matches!(&*word, "true" | "false");
-        // `\Phi State` is one name to z2sal and two to `fuzz`.
+        let is_reserved = Tool::named(word).is_some_and(Tool::is_spiveys)
+            || matches!(&*word, "true" | "false")
+            || unreadable.contains(&word);
         let latex = print::name(word, Markup::Latex);
-        let is_two = !word.is_operator() && latex.contains(' ') && !word.starts_with(['Δ', 'Ξ']);
-        if is_reserved || is_two || foreign.contains(&word) {
+        // `\Phi State` is one name to z2sal and two to `fuzz`.
+        let is_two = !word.is_operator() && latex.contains(' ') && !word.is_framed();
+        let is_odd = !word.is_operator()
+            && (!latex.is_ascii() || !latex.starts_with(|c: char| c.is_alphabetic() || c == '\\'))
+            || word.ends_with(is_stroke) && original.spec.schemas.contains_key(name);
+        if is_reserved || is_two || is_odd {
             let taken = |name: &Name| {
                 original.spec.has_name(name) || renamed.iter().any(|(_, new)| new == name)
             };
-            let stem = Name::new(if is_two {
-                Name::new(latex.replace(['\\', ' '], "")).stem()
-            } else {
-                name.stem()
-            });
-            let new = if is_two && !taken(&stem) {
-                stem
-            } else {
+            let stem = Name::new(ascii_stem(name));
+            let new = if is_reserved || taken(&stem) {
                 stem.fresh(taken)
+            } else {
+                stem
             };
             renamed.push((std::mem::replace(name, new.clone()), new));
         }
@@ -83,6 +93,17 @@ pub fn for_fuzz(original: Original) -> (Spec, Vec<(Name, Name)>) {
     }
     spec.schemas = schema_names.into_iter().zip(schemas).collect();
     (spec, renamed)
+}
+
+/// The letters and digits of a name, with Greek letters spelled out.
+fn ascii_stem(name: &str) -> String {
+    let spelled: String = (name.chars())
+        .map(|c| match c {
+            'Α'..='ω' => print::name(Word::new(&c.to_string()), Markup::Latex),
+            _ => c.to_string(),
+        })
+        .collect();
+    Name::new(spelled.replace(|c: char| c == '\\' || !c.is_ascii(), "")).stem()
 }
 
 pub fn apply(renamed: &[(Name, Name)], name: &Name) -> Name {

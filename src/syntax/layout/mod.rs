@@ -10,6 +10,7 @@ use rustc_hash::FxHashSet;
 
 use super::{
     BOOLEANS, Word,
+    ast::Template,
     operators::Operators,
     token::{Kind, Token},
 };
@@ -27,16 +28,18 @@ pub struct Notation {
 
 impl Notation {
     /// Fills `laid_out` from `tokens`, which end with [`Kind::End`], and obeys their templates.
+    /// Gives those that are only implied.
     pub fn lay_out(
         &mut self,
         tokens: &mut [Token],
         laid_out: &mut Vec<Token>,
         warnings: &mut Vec<Diagnostic>,
-    ) {
-        self.declare_templates(tokens, warnings);
+    ) -> Vec<Template> {
+        let implied = self.declare_templates(tokens, warnings);
         self.mark_operators(tokens);
         self.mark_schema_operators(tokens);
         self.settle_breaks(tokens, laid_out, warnings);
+        implied
     }
 
     fn mark_operators(&mut self, tokens: &mut [Token]) {

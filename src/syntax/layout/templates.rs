@@ -11,12 +11,17 @@ use crate::{
 };
 
 impl Notation {
-    pub(super) fn declare_templates(&mut self, tokens: &[Token], warnings: &mut Vec<Diagnostic>) {
+    pub(super) fn declare_templates(
+        &mut self,
+        tokens: &[Token],
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Vec<Template> {
+        let mut implied = Vec::new();
         if !tokens
             .iter()
             .any(|token| matches!(token.kind, Kind::Operand | Kind::OperandList))
         {
-            return;
+            return implied;
         }
         for start in 0..tokens.len() {
             if let Some(template) = grammar::template_at(&tokens[start..], &self.operators) {
@@ -34,8 +39,10 @@ impl Notation {
                     );
                 }
                 self.operators.declare(template);
+                implied.push(template);
             }
         }
+        implied
     }
 
     /// The template that a declaration `\_ word \_ : A \rel B` needs, where the document gave none.

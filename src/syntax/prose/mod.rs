@@ -81,6 +81,8 @@ pub struct Prose {
     /// Whether the file's `theorem` environment is LaTeX's own, for theorems in words.
     has_prose_theorems: bool,
     uses_oz: bool,
+    /// Whether the file has CZT's directives, once that has been asked.
+    is_for_czt: Option<bool>,
 }
 
 fn contains_z(text: &str) -> bool {
@@ -101,6 +103,7 @@ impl Prose {
             unicode,
             has_prose_theorems: false,
             uses_oz: false,
+            is_for_czt: None,
         }
     }
 
@@ -211,7 +214,8 @@ impl Prose {
             "[" => return self.display(text, start),
             "(" => return self.inline(text, start, r"\)"),
             "usepackage" | "RequirePackage" => return self.packages(text, wrappers),
-            "syndef" => {
+            // CZT takes this for prose.
+            "syndef" if !*self.is_for_czt.get_or_insert_with(|| text.contains("%%Z")) => {
                 let (symbol, class) = (self.argument(text)?, self.argument(text)?);
                 // How it is typed in ASCII.
                 self.at = tex::group(text, self.at).map_or(self.at, |inside| inside.end + 1);

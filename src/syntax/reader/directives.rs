@@ -30,7 +30,7 @@ impl Reader<'_> {
         self.obey(directive, words.collect(), span);
     }
 
-    /// `\syndef{\op}{inop3}` is Z/EVES's `%%inop \op 3`. CZT takes it for prose.
+    /// `\syndef{\op}{inop3}` is Z/EVES's `%%inop \op 3`. ISO Z has templates instead.
     pub(super) fn fixity(&mut self, symbol: Span, class: Span, span: Span) {
         if self.document.iso {
             return;

@@ -314,11 +314,20 @@ impl Reader<'_> {
             iso,
             ..
         } = &mut self.document;
-        notation.lay_out(
+        let implied = notation.lay_out(
             &mut self.lexed.tokens,
             &mut self.laid_out,
             &mut self.warnings,
         );
+        let before = Span {
+            end: extent.start,
+            ..extent
+        };
+        paragraphs.extend(implied.into_iter().map(|template| Paragraph {
+            kind: ParagraphKind::Template(template),
+            span: before,
+            extent: before,
+        }));
         let context = Context::new(&self.laid_out, &notation.operators, *iso);
         let errors = if is_closed {
             &mut self.errors
