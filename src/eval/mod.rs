@@ -5,6 +5,7 @@
 
 mod closed;
 mod code;
+mod command;
 mod evaluator;
 mod interpret;
 mod notation;

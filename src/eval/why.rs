@@ -5,8 +5,9 @@ use itertools::Itertools;
 use super::{
     Evaluator, Flow, Value,
     code::confine,
+    command::equations,
     solve::{Problem, Reach},
-    steps::{components, equations},
+    steps::components,
     stop::{Attempt, optional},
 };
 use crate::{

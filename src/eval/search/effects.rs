@@ -17,9 +17,9 @@ pub type Writes = Vec<(usize, bool)>;
 #[derive(Default)]
 pub struct Effects {
     /// The fields written, for one distinct successor after another.
-    pub writes: Vec<u8>,
-    pub successors: usize,
-    pub transitions: u64,
+    pub writes: Box<[u8]>,
+    pub successors: u32,
+    pub transitions: u32,
     /// Also if that could not be decided, so that no deadlock is claimed.
     pub is_enabled: bool,
 }
@@ -30,21 +30,21 @@ impl Effects {
     pub fn apply(&self, writes: &Writes, state: &[u8], starts: &[usize], into: &mut Strings) {
         let mut written = split(&self.writes);
         for _ in 0..self.successors {
-            let old = |&(field, _): &(usize, bool)| &state[starts[field]..starts[field + 1]];
-            let mut ahead = written.clone();
-            if writes.iter().all(|field| Some(old(field)) == ahead.next()) {
-                written = ahead;
-                continue;
-            }
             into.push_with(|next| {
-                // Runs of fields that stay as they are are copied whole.
-                let mut copied = 0;
+                let (mut copied, mut is_changed) = (0, false);
                 for (&(field, _), new) in writes.iter().zip(&mut written) {
-                    next.extend_from_slice(&state[copied..starts[field]]);
-                    next.extend_from_slice(new);
-                    copied = starts[field + 1];
+                    let (start, end) = (starts[field], starts[field + 1]);
+                    // Runs of fields that stay as they are are copied whole.
+                    if !state[start..end].iter().eq(new) {
+                        next.extend_from_slice(&state[copied..start]);
+                        next.extend_from_slice(new);
+                        (copied, is_changed) = (end, true);
+                    }
                 }
-                next.extend_from_slice(&state[copied..]);
+                if is_changed {
+                    next.extend_from_slice(&state[copied..]);
+                }
+                is_changed
             });
         }
     }
@@ -91,10 +91,12 @@ impl<'a> Collector<'a> {
             for (value, slot) in written.chain(inputs).chain(outputs) {
                 pack(value, &slot.shape, &self.machine.globals.given_sizes, bytes);
             }
+            true
         });
         let is_due = self.steps.len() == self.next_count;
         self.next_count <<= usize::from(is_due);
-        match self.has_too_many() || (is_due && self.finish().successors > self.max_states) {
+        match self.has_too_many() || (is_due && self.finish().successors as usize > self.max_states)
+        {
             true => Flow::Enough,
             false => Flow::More,
         }
@@ -105,17 +107,20 @@ impl<'a> Collector<'a> {
     }
 
     pub fn finish(&self) -> Effects {
-        let (mut effects, mut last) = (Effects::default(), None);
+        let (mut effects, mut writes, mut last) = (Effects::default(), Vec::new(), None);
         for step in self.steps.iter().sorted_unstable().dedup() {
             let length = split(step).take(self.writes.len()).map(<[u8]>::len).sum();
             let written = &step[..length];
             if last.replace(written) != Some(written) {
-                effects.writes.extend(written);
+                writes.extend_from_slice(written);
                 effects.successors += 1;
             }
             effects.transitions += 1;
             effects.is_enabled = true;
         }
-        effects
+        Effects {
+            writes: writes.into(),
+            ..effects
+        }
     }
 }

@@ -11,7 +11,7 @@ use super::pack::unpack;
 use crate::{eval::Value, zcore::Shape};
 
 /// The bytes that one memory, or one field's catalogue, may fill before it starts afresh.
-const CAPACITY: usize = 1 << 20;
+const CAPACITY: usize = 1 << 21;
 /// Roughly what a node of a tree takes, and what a packed byte takes as a value.
 const NODE_BYTES: usize = 48;
 const VALUE_BYTES: usize = 128;

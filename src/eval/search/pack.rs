@@ -22,10 +22,11 @@ impl Strings {
         self.ends.len()
     }
 
-    pub fn bytes(&self) -> usize {
-        self.bytes.len()
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes
     }
 
+    #[inline]
     pub fn get(&self, index: usize) -> &[u8] {
         &self.bytes[index.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[index]]
     }
@@ -35,13 +36,16 @@ impl Strings {
     }
 
     pub fn push(&mut self, string: &[u8]) {
-        self.push_with(|bytes| bytes.extend_from_slice(string));
+        self.bytes.extend_from_slice(string);
+        self.ends.push(self.bytes.len());
     }
 
-    /// Adds the string that `write` appends.
-    pub fn push_with(&mut self, write: impl FnOnce(&mut Vec<u8>)) {
-        write(&mut self.bytes);
-        self.ends.push(self.bytes.len());
+    /// Adds the string that `write` appends, unless it says that it has none.
+    #[inline]
+    pub fn push_with(&mut self, write: impl FnOnce(&mut Vec<u8>) -> bool) {
+        if write(&mut self.bytes) {
+            self.ends.push(self.bytes.len());
+        }
     }
 }
 
@@ -54,6 +58,7 @@ pub fn split(mut bytes: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
 }
 
 /// The size of a field's header, and of its contents.
+#[inline]
 fn header(field: &[u8]) -> Option<(usize, usize)> {
     match *field.first()? {
         u8::MAX => Some((5, u32::from_le_bytes(*field[1..].first_chunk()?) as usize)),

@@ -2,7 +2,7 @@
 
 use std::{hash::BuildHasher, iter::successors, ops::Range};
 
-use hashbrown::{HashTable, hash_table::Entry};
+use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
 use super::pack::Strings;
@@ -12,7 +12,8 @@ pub struct Store {
     states: Strings,
     /// An initial state is its own parent.
     parents: Vec<u32>,
-    index: HashTable<u32>,
+    /// Where each state starts among the bytes. None is a prefix of another, so that is enough.
+    index: HashTable<usize>,
 }
 
 impl Store {
@@ -22,18 +23,41 @@ impl Store {
 
     /// Whether the state is here: already, or now, if there is room for it under the `limit`.
     pub fn add(&mut self, state: &[u8], parent: Option<usize>, limit: usize) -> bool {
-        let (states, number) = (&self.states, self.states.len());
-        let is_same = |&known: &u32| states.get(known as usize) == state;
-        let rehash = |&known: &u32| FxBuildHasher.hash_one(states.get(known as usize));
-        match (self.index).entry(FxBuildHasher.hash_one(state), is_same, rehash) {
-            Entry::Occupied(_) => true,
-            Entry::Vacant(_) if number >= limit => false,
-            Entry::Vacant(entry) => {
-                entry.insert(number as u32);
-                self.states.push(state);
-                self.parents.push(parent.unwrap_or(number) as u32);
-                true
-            }
+        let (hash, number) = (FxBuildHasher.hash_one(state), self.states.len());
+        let bytes = self.states.bytes();
+        if self
+            .index
+            .find(hash, |&start| bytes[start..].starts_with(state))
+            .is_some()
+        {
+            return true;
+        }
+        if number >= limit {
+            return false;
+        }
+        if number == self.index.capacity() {
+            self.grow();
+        }
+        self.index
+            .insert_unique(hash, self.states.bytes().len(), |_| {
+                unreachable!("the index has room")
+            });
+        self.states.push(state);
+        self.parents.push(parent.unwrap_or(number) as u32);
+        true
+    }
+
+    /// Builds the index afresh, which reads the states in order and never holds two indexes.
+    fn grow(&mut self) {
+        self.index = HashTable::new();
+        self.index = HashTable::with_capacity((2 * self.len()).max(1024));
+        let mut start = 0;
+        for state in self.states.iter() {
+            self.index
+                .insert_unique(FxBuildHasher.hash_one(state), start, |_| {
+                    unreachable!("the index has room")
+                });
+            start += state.len();
         }
     }
 

@@ -240,7 +240,7 @@ impl<'m> Visitor<'m> {
             if self.core.is_halted {
                 break;
             }
-            if harvest.successors.bytes() > HARVEST_BYTES || since.elapsed() > HARVEST_TIME {
+            if harvest.successors.bytes().len() > HARVEST_BYTES || since.elapsed() > HARVEST_TIME {
                 if deliver(std::mem::take(&mut harvest)) == Flow::Enough {
                     return;
                 }
@@ -316,7 +316,7 @@ impl<'m> Visitor<'m> {
                 return transitions;
             }
             let mut apply = |effects: &Effects| {
-                transitions += effects.transitions;
+                transitions += u64::from(effects.transitions);
                 is_live |= effects.is_enabled;
                 effects.apply(writes, state, starts, successors);
             };

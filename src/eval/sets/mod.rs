@@ -8,6 +8,7 @@ mod listing;
 mod members;
 mod operators;
 mod partial;
+mod related;
 mod rule;
 
 use std::{
@@ -18,8 +19,8 @@ use std::{
     rc::Rc,
 };
 
-pub(super) use members::Direction;
 pub(super) use partial::Partial;
+pub(super) use related::Direction;
 pub(super) use rule::{Closure, Rule};
 
 use super::{

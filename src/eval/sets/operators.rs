@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use itertools::Itertools;
 
-use super::{Direction::Forward, Form, SMALL, integers, members::restriction, symbolic};
+use super::{Direction::Forward, Form, SMALL, integers, related::restriction, symbolic};
 use crate::{
     eval::{
         evaluator::Evaluator,

@@ -5,10 +5,13 @@
 //! that, the cheapest [choice](choice) is taken. Nothing is concluded from a search that was not
 //! exhaustive: it ends in an error, unless the caller had already seen enough.
 
+mod bisect;
 mod candidates;
+mod cases;
 mod choice;
 mod components;
 mod envelope;
+mod interval;
 mod linear;
 mod patterns;
 mod samples;

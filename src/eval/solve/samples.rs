@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::linear::Interval;
+use super::interval::Interval;
 use crate::{
     eval::{evaluator::Evaluator, stop::Attempt, value::Value},
     zcore::Type,
