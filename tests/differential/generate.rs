@@ -30,6 +30,10 @@ pub fn pick<T: Clone>(rng: &mut Rng, items: &[T]) -> T {
     items[rng.usize(..items.len())].clone()
 }
 
+fn is_basic(ty: &Type) -> bool {
+    matches!(ty, Type::Int | Type::Elem | Type::Colour)
+}
+
 pub struct Generator<'a> {
     pub rng: &'a mut Rng,
     pub scope: Vec<(Name, Type)>,
@@ -109,7 +113,9 @@ impl Generator<'_> {
                 Type::Parameter(_) => universal,
                 _ => !universal && (!exact || result.flavour() == ty.flavour()),
             };
-            (wanted && result.unify(ty, &mut actuals)).then_some((operator, actuals))
+            let fits = wanted && result.unify(ty, &mut actuals);
+            let too_large = operator.makes_a_space() && !actuals.iter().flatten().all(is_basic);
+            (fits && !too_large).then_some((operator, actuals))
         });
         let (operator, actuals) = self.rng.choice(suitable.collect_vec())?;
         Some(self.apply(operator, actuals, depth))
@@ -117,6 +123,15 @@ impl Generator<'_> {
 
     fn apply(&mut self, operator: &'static Operator, mut actuals: Actuals, depth: usize) -> Term {
         let (operands, result) = operator.signature();
+        // A space over pairs or sets would only be refused as too large.
+        if operator.makes_a_space() {
+            let basic = self
+                .familiar_types()
+                .into_iter()
+                .filter(is_basic)
+                .collect_vec();
+            actuals = actuals.map(|actual| actual.or_else(|| Some(pick(self.rng, &basic))));
+        }
         // Settle the parameters so that variables can be operands, where that is possible.
         for operand in operands.iter().sorted_by_key(|ty| ty.closure().len()).rev() {
             let fits = self.familiar_types().into_iter().filter_map(|ty| {

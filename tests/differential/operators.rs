@@ -36,6 +36,15 @@ impl Operator {
         let result = types.pop().expect("a signature has a result");
         (types, result)
     }
+
+    /// Whether its result is a space, as `\power` and the arrows give: exponentially large.
+    pub fn makes_a_space(&self) -> bool {
+        let words = self.signature.split(' ').collect_vec();
+        matches!(
+            words[..],
+            ["{X}", "{{X}}" | "{<X>}"] | ["{X}", "{Y}", "{/XY}" | "{{(XY)}}"]
+        )
+    }
 }
 
 /// In a meaning, `a`, `b` and `c` name the operands, and `x` the type of `X`.

@@ -1,8 +1,8 @@
 //! Laws of the toolkit, proved over unconstrained variables by every engine.
 //!
 //! Each `tests/laws/X.laws` is a table. Its lines are comments (`#`), flags (`flags`), paragraphs
-//! of Z (`zed`, `axdef`), declarations (`var`), the number of values that those have together
-//! (`states`), and predicates that are `true` for all of the values or `false` for some.
+//! of Z (`zed`, `axdef`, `gendef`), declarations (`var`), the number of values that those have
+//! together (`states`), and predicates that are `true` for all of the values or `false` for some.
 
 #[path = "../common/mod.rs"]
 mod common;
@@ -62,7 +62,7 @@ impl Table {
             match line.split_once(' ').unwrap_or(("#", "")) {
                 ("#", _) => {}
                 ("flags", flags) => preamble += &format!("% z2sal: {flags}\n"),
-                (kind @ ("zed" | "axdef"), body) => preamble += &paragraph(kind, body),
+                (kind @ ("zed" | "axdef" | "gendef"), body) => preamble += &paragraph(kind, body),
                 ("var", declaration) => declarations.push(declaration),
                 ("states", count) => answers.states = count.parse().ok(),
                 (truth @ ("true" | "false"), law) => {
