@@ -51,9 +51,7 @@ impl Answers {
 
 impl Answer {
     pub fn nothing_within(depth: u32) -> Self {
-        Self::Unknown(format!(
-            "there is no counterexample of at most {depth} steps"
-        ))
+        Self::Unknown(no_counterexample(depth))
     }
 
     pub fn ctl_in_bounded_search() -> Self {
@@ -65,4 +63,9 @@ impl Answer {
             "{tool} gave a counterexample that z2sal cannot read"
         ))
     }
+}
+
+pub fn no_counterexample(depth: u32) -> String {
+    let steps = if depth == 1 { "step" } else { "steps" };
+    format!("there is no counterexample of at most {depth} {steps}")
 }

@@ -95,7 +95,7 @@ fn report(machine: &Machine, model: &Model, answers: &Answers) -> Report {
                 .unwrap_or_else(|fault| Verdict::Unknown(format!("fault in z2sal: {fault}"))),
             Some(Answer::Unknown(reason)) => Verdict::Unknown(reason.clone()),
             None => Verdict::Unknown(
-                "it is too large to write out; `--engine builtin` checks it".into(),
+                "where the operations are enabled is too large to write out; try `--engine builtin`".into(),
             ),
         };
         Finding {

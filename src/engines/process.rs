@@ -159,7 +159,7 @@ impl Folder {
         match self.limit {
             _ if INTERRUPTED.load(SeqCst) => Err("was interrupted".into()),
             Some((start, limit)) if start.elapsed() >= limit => {
-                Err(format!("reached the time limit of {limit:?}"))
+                Err("reached the time limit".into())
             }
             _ => Ok(()),
         }

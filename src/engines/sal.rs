@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::{
     Engine, Settings,
-    answers::{Answer, Answers, Path},
+    answers::{Answer, Answers, Path, no_counterexample},
     process::{Folder, Run},
     sal_trace, tools,
 };
@@ -12,6 +12,7 @@ use crate::{
     emit::{
         Destination,
         sal::{self, Legend},
+        smv,
     },
     model::{Claim, Model, Property, Role, Sort, Term, TermKind, Variable, VariableId},
     source::{Result, Sources, Span},
@@ -19,8 +20,6 @@ use crate::{
 };
 
 const CONTEXT: &str = "model";
-
-const ORDER: [&str; 2] = ["-io", "model.order"];
 
 /// How far `sal-inf-bmc` searches, unless `--bmc` says.
 const DEFAULT_DEPTH: u32 = 10;
@@ -39,6 +38,8 @@ pub fn check(model: &Model, settings: &Settings) -> Result<Answers> {
     let count = model.properties.len();
     let model = with_probe(model);
     let (output, legend) = sal::write(&model, &Sources::default(), Destination::File(CONTEXT))?;
+    let has_small_relation =
+        settings.bmc.is_none() && !legend.is_infinite && smv::has_small_relation(&model);
     let answers = Folder::new(settings.timeout).and_then(|folder| {
         folder.write_output(&format!("{CONTEXT}.sal"), &output)?;
         Session {
@@ -46,6 +47,7 @@ pub fn check(model: &Model, settings: &Settings) -> Result<Answers> {
             legend: &legend,
             settings,
             folder,
+            has_small_relation,
         }
         .answers()
     });
@@ -79,6 +81,7 @@ struct Session<'a> {
     legend: &'a Legend,
     settings: &'a Settings,
     folder: Folder,
+    has_small_relation: bool,
 }
 
 impl Session<'_> {
@@ -89,7 +92,7 @@ impl Session<'_> {
             .bmc
             .or(self.legend.is_infinite.then_some(DEFAULT_DEPTH));
         let whole = match depth {
-            None => Some(self.run("sal-smc", &ORDER, None)?),
+            None => Some(self.run("sal-smc", &self.bdd_options(), None)?),
             Some(_) => None,
         };
         let answer =
@@ -145,6 +148,13 @@ impl Session<'_> {
         ))
     }
 
+    fn bdd_options(&self) -> Vec<&'static str> {
+        let mut options = vec!["-io", "model.order"];
+        // Splitting a small relation takes SAL longer than the whole search.
+        options.extend(self.has_small_relation.then_some("--monolithic"));
+        options
+    }
+
     fn path(&self, printed: &str) -> Option<Path> {
         sal_trace::read(self.model, self.legend, printed)
     }
@@ -177,7 +187,7 @@ impl Session<'_> {
     }
 
     fn branching(&self, index: usize) -> Attempt<Answer> {
-        let run = self.run("sal-wmc", &ORDER, Some(index))?;
+        let run = self.run("sal-wmc", &self.bdd_options(), Some(index))?;
         // The path that it shows for any other operator is no counterexample on its own.
         let is_always = matches!(
             self.model.properties[index].claim,
@@ -233,9 +243,7 @@ impl Session<'_> {
                     return Err(run.no_verdict());
                 }
             }
-            return Err(format!(
-                "there is no counterexample of at most {depth} steps, and induction fails"
-            ));
+            return Err(format!("{}, and induction fails", no_counterexample(depth)));
         }
         Ok(Answer::nothing_within(depth))
     }

@@ -34,6 +34,7 @@ pub struct Context {
     pub(super) symbols: FxHashMap<Sort, Vec<String>>,
     pub(super) accessors: FxHashMap<(Sort, usize), String>,
     tuple_makers: FxHashMap<Sort, String>,
+    appliers: FxHashMap<Sort, String>,
     spelt: FxHashMap<Sort, String>,
     copies: FxHashMap<(Toolkit, Option<Sort>, String), String>,
 }
@@ -82,6 +83,7 @@ impl Context {
             symbols,
             accessors: FxHashMap::default(),
             tuple_makers: FxHashMap::default(),
+            appliers: FxHashMap::default(),
             spelt: FxHashMap::default(),
             copies: FxHashMap::default(),
         }
@@ -217,6 +219,20 @@ impl Context {
         let entries = entries.map(|(field, it)| text(format!("{field} := {it}")));
         self.declare(hang(head, record(entries)));
         self.tuple_makers.entry(sort).or_insert(name).clone()
+    }
+
+    /// A function that applies a map of this sort to a key.
+    pub fn applier(&mut self, sort: Sort) -> String {
+        if let Some(name) = self.appliers.get(&sort) {
+            return name.clone();
+        }
+        let (key, value) = sort.entry().expect("only a map is applied");
+        let name = self.values.invent(&format!("{}_at", self.nickname(value)));
+        let [map, key, value] = [sort, key, value].map(|it| self.sort(it));
+        let (f, k) = (self.spare("f"), self.spare("k"));
+        let head = format!("{name}({f}: {map}, {k}: {key}): {value} =");
+        self.declare(hang(head, text(format!("{f}({k})"))));
+        self.appliers.entry(sort).or_insert(name).clone()
     }
 
     pub fn accessor(&mut self, sort: Sort, variant: usize) -> String {

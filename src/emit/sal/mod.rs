@@ -7,6 +7,7 @@ mod definitions;
 mod folds;
 mod module;
 mod observed;
+mod scope;
 mod terms;
 mod toolkit;
 mod unroll;

@@ -1,12 +1,14 @@
 //! The model's commands as a SAL module.
 
+use itertools::Itertools;
+
 use super::{observed::Observed, terms::Printer};
 use crate::{
     emit::{
         comments, inventory,
         layout::{Doc, Level, hang, render},
     },
-    model::{self, Idle, Model, Role, Term, VariableId},
+    model::{self, Idle, Model, Role, Sort, Term, TermKind, VariableId},
     source::Sources,
 };
 
@@ -20,6 +22,8 @@ pub struct Module {
     pub variables: Vec<String>,
     pub definitions: Vec<String>,
     pub initial: Vec<Command>,
+    /// Assignments that every step makes.
+    pub always: Vec<String>,
     pub steps: Vec<Command>,
 }
 
@@ -73,7 +77,14 @@ impl Writer<'_, '_> {
         let (variables, definitions) = (self.variables(), self.definitions());
         let initial = listed(self.initial());
         self.printer.scope.extend(self.observed.clone());
-        let steps = listed(self.steps());
+        let loose = loose_outputs(model);
+        let always = loose
+            .iter()
+            .unique_by(|id| &self.printer.variables[id.0])
+            .copied()
+            .collect_vec();
+        let always = always.into_iter().map(|id| self.any_value(id)).collect();
+        let steps = listed(self.steps(&loose));
         self.printer.scope.clear();
         Module {
             name,
@@ -83,6 +94,7 @@ impl Writer<'_, '_> {
             variables,
             definitions,
             initial,
+            always,
             steps,
         }
     }
@@ -149,7 +161,7 @@ impl Writer<'_, '_> {
         commands
     }
 
-    fn steps(&mut self) -> Vec<Command> {
+    fn steps(&mut self, loose: &[VariableId]) -> Vec<Command> {
         let (model, mut commands) = (self.model, Vec::new());
         for (index, operation) in model.operations.iter().enumerate() {
             let mut comment = Some(comments::origin(
@@ -158,6 +170,7 @@ impl Writer<'_, '_> {
                 self.sources,
             ));
             for (command, label) in operation.commands.iter().zip(&self.steps.labels[index]) {
+                let command = &with_outputs_in_guard(model, command, loose);
                 let guard = self.guard(command.guard);
                 let mut step = self.step(index, label, guard);
                 step.assignments.splice(..0, self.assignments(command));
@@ -219,22 +232,22 @@ impl Writer<'_, '_> {
             };
             chosen.extend(read.into_iter().filter(is_input));
         }
-        let mut lines = Vec::new();
-        for id in chosen {
-            let sort = self.printer.context.sort(self.model.variables[id.0].sort);
-            let any = self.printer.context.spare("x");
-            lines.push(format!(
-                "{}' IN {{{any}: {sort} | TRUE}}",
-                self.printer.variables[id.0]
-            ));
-        }
-        lines.extend(
-            command
-                .assignments
-                .iter()
-                .map(|(id, value)| self.assignment(*id, "'", *value, command.guard)),
-        );
+        let mut lines = chosen
+            .into_iter()
+            .map(|id| self.any_value(id))
+            .collect_vec();
+        let values = command.assignments.iter();
+        lines.extend(values.map(|(id, value)| self.assignment(*id, "'", *value, command.guard)));
         lines
+    }
+
+    fn any_value(&mut self, id: VariableId) -> String {
+        let sort = self.printer.context.sort(self.model.variables[id.0].sort);
+        let (name, any) = (
+            &self.printer.variables[id.0],
+            self.printer.context.spare("x"),
+        );
+        format!("{name}' IN {{{any}: {sort} | TRUE}}")
     }
 
     fn assignment(&mut self, id: VariableId, stroke: &str, value: Term, guard: Term) -> String {
@@ -254,6 +267,44 @@ impl Writer<'_, '_> {
             value.at(Level::Sum)
         };
         hang(format!("{target} ="), value)
+    }
+}
+
+/// The outputs that some operation lacks. Were such a step to leave them unchanged, a state would
+/// remember old outputs, which makes the search several times slower.
+fn loose_outputs(model: &Model) -> Vec<VariableId> {
+    let same = inventory::representatives(model);
+    let is_lacking = |id: &VariableId| {
+        let is_other = |parameter: &VariableId| same[parameter.0] != same[id.0];
+        (model.operations.iter()).any(|operation| operation.parameters.iter().all(is_other))
+    };
+    let ids = (0..model.variables.len()).map(VariableId);
+    ids.filter(|id| model.variables[id.0].role == Role::Output && is_lacking(id))
+        .collect()
+}
+
+/// The command, for a module in which every step chooses these outputs.
+fn with_outputs_in_guard(
+    model: &Model,
+    command: &model::Command,
+    outputs: &[VariableId],
+) -> model::Command {
+    let (moved, assignments): (Vec<_>, _) = command
+        .assignments
+        .iter()
+        .partition(|(id, _)| outputs.contains(id));
+    let equations = moved.into_iter().map(|(id, value)| {
+        let output = Term::new(TermKind::Variable(id), model.variables[id.0].sort);
+        Term::new(
+            TermKind::Equal(output, inventory::unclamped(value, command.guard)),
+            Sort::bool(),
+        )
+    });
+    let chosen = command.chosen.iter().filter(|id| !outputs.contains(id));
+    model::Command {
+        guard: Term::all([command.guard].into_iter().chain(equations)),
+        assignments,
+        chosen: chosen.copied().collect(),
     }
 }
 

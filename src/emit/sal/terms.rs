@@ -1,7 +1,4 @@
 //! Terms as SAL expressions.
-//!
-//! A large subterm that occurs twice is bound by a `LET`, just inside the binder of its innermost
-//! free variable, so the text is linear in the term's graph.
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -17,9 +14,6 @@ use crate::{
         Arithmetic, Binding, Bound, DefinitionId, SetOp, Sort, SortKind, Term, TermKind, VariableId,
     },
 };
-
-/// The most nodes in a subterm that is written twice.
-const MOST_REPEATED: usize = 9;
 
 /// A definition as a function of the context.
 pub struct Function {
@@ -41,110 +35,6 @@ pub struct Printer<'a> {
 }
 
 impl Printer<'_> {
-    /// Brings a variable into scope, and gives its declaration.
-    pub fn bind(&mut self, variable: Bound) -> String {
-        // `name?` is likely to be taken by the input that this stands for.
-        let name = self.local(variable.name.trim_end_matches(['?', '!']));
-        let declaration = format!("{name}: {}", self.context.sort(variable.sort));
-        self.scope
-            .push((Term::new(TermKind::Bound(variable), variable.sort), name));
-        declaration
-    }
-
-    fn local(&self, suggestion: &str) -> String {
-        let in_scope = |name: &str| self.scope.iter().any(|entry| entry.1 == name);
-        self.context.values.local(suggestion, in_scope)
-    }
-
-    fn name_of(&self, term: Term) -> Option<&str> {
-        for (entry, name) in self.scope.iter().rev() {
-            match (entry.kind(), term.kind()) {
-                (TermKind::Bound(a), TermKind::Bound(b)) if a == b => return Some(name),
-                (TermKind::Bound(variable), _) if term.free().contains(variable) => break,
-                _ if *entry == term => return Some(name),
-                _ => {}
-            }
-        }
-        None
-    }
-
-    /// The term, under `LET`s for what it repeats.
-    pub fn shared(&mut self, term: Term) -> Phrase {
-        let depth = self.scope.len();
-        let mut bindings = Vec::new();
-        for layer in self.repeated(term) {
-            let values = layer.iter().map(|part| self.phrase(*part)).collect_vec();
-            let equations = layer.into_iter().zip(values).map(|(part, value)| {
-                let name = self.local(&format!("t{}", self.scope.len() + 1));
-                let head = format!("{name}: {} =", self.context.sort(part.sort()));
-                self.scope.push((part, name));
-                hang(head, value.at(Level::Implies))
-            });
-            let equations = Doc::intersperse(equations, text(",").append(Doc::line())).nest(4);
-            bindings.push(
-                text("LET ")
-                    .append(equations)
-                    .append(" IN")
-                    .append(Doc::line()),
-            );
-        }
-        let body = self.phrase(term);
-        self.scope.truncate(depth);
-        if bindings.is_empty() {
-            return body;
-        }
-        Phrase::new(Level::Open, Doc::concat(bindings).append(body.doc).group())
-    }
-
-    /// The subterms worth naming that could be named here, in layers: each contains only those
-    /// of earlier layers.
-    fn repeated(&self, root: Term) -> Vec<Vec<Term>> {
-        fn visit(
-            printer: &Printer,
-            term: Term,
-            uses: &mut FxHashMap<Term, usize>,
-            order: &mut Vec<Term>,
-        ) {
-            let count = uses.entry(term).or_default();
-            *count += 1;
-            if *count == 1 && printer.name_of(term).is_none() {
-                for child in term.kind().children() {
-                    visit(printer, child, uses, order);
-                }
-                order.push(term);
-            }
-        }
-        let (mut uses, mut order) = (FxHashMap::default(), Vec::new());
-        visit(self, root, &mut uses, &mut order);
-        let inner: Vec<Bound> = order
-            .iter()
-            .filter_map(|term| term.kind().binds())
-            .collect();
-        // The size of each term's text, and how many layers it needs.
-        let mut measures: FxHashMap<Term, (usize, usize)> = FxHashMap::default();
-        let mut layers: Vec<Vec<Term>> = Vec::new();
-        for term in order {
-            let (mut size, mut depth) = (weight(term), 0);
-            for child in term.kind().children() {
-                let inside = measures.get(&child).unwrap_or(&(1, 0));
-                (size, depth) = (size.saturating_add(inside.0), depth.max(inside.1));
-            }
-            let is_outside = |variable| !inner.contains(variable);
-            if uses[&term] > 1 && size > MOST_REPEATED && term.free().iter().all(is_outside) {
-                layers.resize_with(layers.len().max(depth + 1), Vec::new);
-                layers[depth].push(term);
-                (size, depth) = (1, depth + 1);
-            }
-            measures.insert(term, (size, depth));
-        }
-        layers
-    }
-
-    /// The node, unless the term goes by a name.
-    fn inline(&self, term: Term) -> Option<&'static TermKind> {
-        self.name_of(term).is_none().then(|| term.kind())
-    }
-
     pub fn variable(&self, id: VariableId) -> Phrase {
         Phrase::atom(format!(
             "{}{}",
@@ -232,6 +122,10 @@ impl Printer<'_> {
                 self.call(accessor, &[data])
             }
             Index(set, key) if is_set(set) => self.on_sets(set, "contains?", &[set, key]),
+            Index(map, key) if hides_call(map) => {
+                let at = self.context.applier(map.sort());
+                self.call(at, &[map, key])
+            }
             Index(map, key) => Phrase::call(self.phrase(map).at(Level::Atom), self.each(&[key])),
             Update(set, key, value) if is_set(set) && matches!(value.kind(), Bool(_)) => {
                 let member = if *value.kind() == Bool(true) {
@@ -416,12 +310,20 @@ impl Printer<'_> {
     }
 }
 
-/// A key that is a set costs SAL a comparison with every key, so that is never done twice.
-fn weight(term: Term) -> usize {
-    match term.kind() {
-        TermKind::Index(_, key) if key.sort().entry().is_some() => MOST_REPEATED,
-        _ => 1,
-    }
+/// Whether SAL would miss a call in the map, if the map were applied directly. It unfolds no calls
+/// inside a field or an update there, and then fails on a parameter that is an `INTEGER`.
+fn hides_call(map: Term) -> bool {
+    use TermKind::*;
+    let is_call = |term: Term| match term.kind() {
+        Arithmetic(operator, ..) => {
+            matches!(operator, self::Arithmetic::Div | self::Arithmetic::Mod)
+        }
+        kind => matches!(
+            kind,
+            Call(..) | Clamp(_) | Size(_) | Bind(Binding::Sum, ..) | Choose { .. }
+        ),
+    };
+    !matches!(map.kind(), Call(..) | Index(..)) && map.subterms().into_iter().any(is_call)
 }
 
 fn is_set(term: Term) -> bool {
