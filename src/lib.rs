@@ -1,7 +1,6 @@
 //! Translates Z specifications to models for the SAL, NuSMV and nuXmv model checkers.
 //!
 //! The stable interface is the command line, which [`run`] exposes to Rust programs.
-#![allow(dead_code, unused_imports)]
 
 // In pipeline order: a module imports only from those above it.
 mod source;

@@ -78,18 +78,6 @@ impl Console {
         }
     }
 
-    /// Writes a line of progress or advice to standard error.
-    pub fn remark(&mut self, text: impl Display) {
-        self.show_warnings();
-        let line = match self.format {
-            MessageFormat::Human => text.to_string(),
-            MessageFormat::Json => {
-                json!({"severity": "note", "message": text.to_string()}).to_string()
-            }
-        };
-        let _ = writeln!(io::stderr(), "{line}");
-    }
-
     pub fn report(&mut self, diagnostic: Diagnostic) {
         self.warnings.push(diagnostic);
         self.show_warnings();

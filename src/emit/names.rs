@@ -38,7 +38,8 @@ impl Spelling {
     pub fn legal(&self, name: &str) -> String {
         let mut text = String::new();
         // An operator's name marks its operands with `_`.
-        for c in name.trim_start_matches(['_', ' ']).chars() {
+        let words = name.trim_start_matches(['_', ' ']).replace(" _", "");
+        for c in words.chars() {
             match c {
                 'a'..='z' | 'A'..='Z' | '0'..='9' | '_' => text.push(c),
                 '?' => text.push_str(self.input),

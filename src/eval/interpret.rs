@@ -13,7 +13,7 @@ use super::{
 };
 use crate::{
     machine::Meaning,
-    zcore::{Expr, FreeTypeId, Op, Relation},
+    zcore::{Expr, FreeTypeId, Op, Relation, Type},
 };
 
 impl Evaluator {
@@ -135,6 +135,7 @@ impl Evaluator {
                 match self.operate(op, &operands, origin) {
                     Err(stop)
                         if matches!(op, Op::Min | Op::Max)
+                            && *origin.ty() == Type::Number
                             && !stop.is_undefined()
                             && !stop.is_fatal() =>
                     {

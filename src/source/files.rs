@@ -132,10 +132,6 @@ impl Sources {
         &self.files[file.0 as usize].text
     }
 
-    pub fn name(&self, file: FileId) -> &str {
-        &self.files[file.0 as usize].name
-    }
-
     pub fn path(&self, file: FileId) -> Option<&Path> {
         self.files[file.0 as usize].path.as_deref()
     }

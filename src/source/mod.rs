@@ -6,5 +6,5 @@ mod files;
 mod render;
 
 pub use diagnostic::{Diagnostic, Result, Severity};
-pub use files::{FileId, Location, Sources, Span};
+pub use files::{FileId, Sources, Span};
 pub use render::{render, render_json};

@@ -132,8 +132,7 @@ struct Node<Kind, Typing> {
 }
 
 impl<Kind: Hash, Typing> Node<Kind, Typing> {
-    fn new(kind: Kind, ty: Typing, span: Span, free: Vec<Name>) -> Arc<Self> {
-        let mut hasher = FxHasher::default();
+    fn new(kind: Kind, ty: Typing, span: Span, free: Vec<Name>, mut hasher: FxHasher) -> Arc<Self> {
         kind.hash(&mut hasher);
         Arc::new(Node {
             kind,
@@ -142,6 +141,19 @@ impl<Kind: Hash, Typing> Node<Kind, Typing> {
             hash: hasher.finish(),
             free,
         })
+    }
+}
+
+/// Tells most types apart, without the cost of walking a wide one.
+fn hash_first_leaf(ty: &Type, hasher: &mut FxHasher) {
+    let first = match ty {
+        Type::Set(element) => Some(&**element),
+        Type::Tuple(parts) => parts.first(),
+        Type::Binding(components) => components.first().map(|(_, ty)| ty),
+        Type::Number | Type::Given(_) | Type::Free(_) => return ty.hash(hasher),
+    };
+    if let Some(first) = first {
+        hash_first_leaf(first, hasher);
     }
 }
 
@@ -214,7 +226,13 @@ impl Expr {
             ExprKind::Var(name) => vec![name.clone()],
             _ => free_in(kind.scoped_children()),
         };
-        Expr(Node::new(kind, ty, span, free))
+        let mut hasher = FxHasher::default();
+        // One name, or the empty set, recurs at many types. Above the leaves, types add nothing.
+        if matches!(&kind, ExprKind::Var(_)) || matches!(&kind, ExprKind::Set(it) if it.is_empty())
+        {
+            hash_first_leaf(&ty, &mut hasher);
+        }
+        Expr(Node::new(kind, ty, span, free, hasher))
     }
 
     pub fn ty(&self) -> &Type {
@@ -274,7 +292,7 @@ impl Expr {
 impl Pred {
     pub fn new(kind: PredKind, span: Span) -> Pred {
         let free = free_in(kind.scoped_children());
-        Pred(Node::new(kind, (), span, free))
+        Pred(Node::new(kind, (), span, free, FxHasher::default()))
     }
 
     pub fn truth(value: bool, span: Span) -> Pred {

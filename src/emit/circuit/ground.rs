@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     emit::size::{self, MOST_SCALARS},
-    model::{Arithmetic, Binding, Bound, Model, SetOp, Sort, Term, TermKind},
+    model::{Arithmetic, Binding, Bound, Model, SetOp, Term, TermKind},
     source::{Diagnostic, Result, Span},
 };
 

@@ -19,19 +19,19 @@ use rustc_hash::FxHashMap;
 use self::{
     context::{Context, enumeration},
     module::{Inputs, Module, Steps, Writer},
-    terms::{Function, Printer, negation},
+    terms::{Printer, negation},
     toolkit::Toolkit,
 };
 use super::{
     Companion, Destination, MARKER, Output,
     claims::{self, BuiltIn},
     comments, inventory,
-    layout::{Level, Phrase, hang, list, render, text},
+    layout::{Level, Phrase, hang, render, text},
     names::{Names, Spelling},
     size,
 };
 use crate::{
-    model::{Binding, Claim, Definition, Model, Role, Sort, Term, TermKind},
+    model::{Claim, Model, Role, Sort, Term},
     source::{Result, Sources},
     temporal::{Connective, Formula, Modality, Paths},
 };

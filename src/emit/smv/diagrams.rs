@@ -135,7 +135,7 @@ mod tests {
 
     #[test]
     fn the_order_decides_the_size() {
-        let (near, far) = (|n| (2 * n, 2 * n + 1), |n| (n, n + 8));
+        let (near, far) = (|n: u32| (2 * n, 2 * n + 1), |n: u32| (n, n + 8));
         assert_eq!(equalities((0..8).map(near), 500), Some(3 * 8));
         assert_eq!(equalities((0..8).map(far), 5000), Some(3 * 256 - 3));
         assert_eq!(equalities((0..8).map(far), 500), None);

@@ -27,7 +27,7 @@ use super::{
 };
 use crate::{
     emit::circuit::{Bundles, Circuit, Grounder, Kind, Wire},
-    model::{DefinitionId, Idle, Model, Role, Sort, SortKind, Term, TermKind},
+    model::{DefinitionId, Idle, Model, Sort, SortKind, Term, TermKind},
     source::{Result, Sources},
 };
 pub use legend::{Legend, Valuation};

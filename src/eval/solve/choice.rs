@@ -2,8 +2,6 @@
 
 use std::rc::Rc;
 
-use itertools::Itertools;
-
 use super::{
     Envelope, Flow, Problem, Search, Unknown, candidates::Candidates, linear::System, patterns,
 };

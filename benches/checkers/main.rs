@@ -1,0 +1,256 @@
+//! How long the checkers take on generated models, and how long z2sal takes, as Markdown tables.
+//!
+//! `cargo bench -- [PART]`, where the part is one of those in `USAGE`. Both sides of each ratio
+//! are measured in the same run.
+
+mod documents;
+mod measure;
+
+use std::{fs, path::Path, process::ExitCode};
+
+use measure::{Measured, best, megabytes, once, ratio, seconds};
+
+const USAGE: &str = "parts: models [FAMILY...] | largest | scaling | spec FILE [FLAG...]
+With none, `models` and `scaling` run.";
+
+const Z2SAL: &str = env!("CARGO_BIN_EXE_z2sal");
+const MODELS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/models");
+const FAMILIES: [&str; 5] = ["book", "queue", "roles", "cards", "money"];
+
+#[derive(Clone, Copy, PartialEq)]
+enum Checker {
+    NuSmv,
+    Sal,
+}
+
+impl Checker {
+    const ALL: [Checker; 2] = [Checker::NuSmv, Checker::Sal];
+
+    fn name(self) -> &'static str {
+        match self {
+            Checker::NuSmv => "NuSMV",
+            Checker::Sal => "sal-smc",
+        }
+    }
+
+    /// Writes the model `generated`.
+    fn translate(self, folder: &Path, arguments: &[&str]) -> Measured {
+        let output = if self == Checker::Sal {
+            "generated.sal"
+        } else {
+            "generated.smv"
+        };
+        best(folder, &[&[Z2SAL, "-o", output], arguments].concat())
+    }
+
+    fn check(
+        self,
+        folder: &Path,
+        stem: &str,
+        theorem: &str,
+        measure: fn(&Path, &[&str]) -> Measured,
+    ) -> Measured {
+        match self {
+            Checker::NuSmv => measure(
+                folder,
+                &[
+                    "NuSMV",
+                    "-r",
+                    "-i",
+                    &format!("{stem}.ord"),
+                    &format!("{stem}.smv"),
+                ],
+            ),
+            Checker::Sal => measure(folder, &["sal-smc", stem, theorem]),
+        }
+    }
+
+    /// What two models of one specification must agree on: the count of states, or the verdict.
+    fn result(self, printed: &str) -> Option<&str> {
+        match self {
+            Checker::NuSmv => printed
+                .split("reachable states: ")
+                .nth(1)?
+                .split(' ')
+                .next(),
+            Checker::Sal => printed.lines().find(|line| *line == "proved."),
+        }
+    }
+}
+
+fn main() -> ExitCode {
+    let arguments: Vec<_> = std::env::args_os().skip(1).collect();
+    if arguments
+        .first()
+        .is_some_and(|first| first == measure::AS_PARENT)
+    {
+        return measure::as_parent(&arguments[1..]);
+    }
+    // `cargo test --all-targets` runs a benchmark without this flag.
+    if !arguments.iter().any(|argument| argument == "--bench") {
+        return ExitCode::SUCCESS;
+    }
+    let words: Vec<_> = arguments
+        .iter()
+        .filter_map(|it| it.to_str())
+        .filter(|it| *it != "--bench")
+        .collect();
+    let scratch = tempfile::tempdir().expect("there is room for a temporary folder");
+    let folder = scratch.path();
+    match words[..] {
+        [] => {
+            models(folder, &FAMILIES);
+            scaling(folder);
+        }
+        ["models"] => models(folder, &FAMILIES),
+        ["models", ref families @ ..] if families.iter().all(|it| FAMILIES.contains(it)) => {
+            models(folder, families)
+        }
+        ["largest"] => largest(folder),
+        ["scaling"] => scaling(folder),
+        ["spec", file, ref flags @ ..] => spec(folder, file, flags),
+        _ => {
+            eprintln!("{USAGE}");
+            return ExitCode::FAILURE;
+        }
+    }
+    ExitCode::SUCCESS
+}
+
+fn heading(columns: &[&str]) {
+    println!(
+        "\n| {} |\n|{}",
+        columns.join(" | "),
+        "---|".repeat(columns.len())
+    );
+}
+
+fn row(cells: &[&str]) {
+    println!("| {} |", cells.join(" | "));
+}
+
+/// Generated models against those written directly.
+fn models(folder: &Path, families: &[&str]) {
+    heading(&["Family", "Checker", "Direct", "Generated", "Ratio"]);
+    for family in families {
+        for checker in Checker::ALL {
+            let direct = checker.check(
+                Path::new(MODELS),
+                &format!("{family}_direct"),
+                "Invariant",
+                best,
+            );
+            let generated = (checker.translate(folder, &[&format!("{MODELS}/{family}.tex")]))
+                .and_then(|_| checker.check(folder, "generated", "Invariant", best));
+            if let (Ok(direct), Ok(generated)) = (&direct, &generated) {
+                let results = [direct, generated].map(|cost| checker.result(&cost.printed));
+                assert!(
+                    results[0].is_some() && results[0] == results[1],
+                    "{family}: {results:?}"
+                );
+            }
+            row(&[
+                family,
+                checker.name(),
+                &seconds(&direct),
+                &seconds(&generated),
+                &ratio(&generated, &direct),
+            ]);
+        }
+    }
+}
+
+/// The largest book that each checker finishes, to within about a tenth.
+fn largest(folder: &Path) {
+    heading(&["Checker", "Largest size", "Time"]);
+    for checker in Checker::ALL {
+        let attempt = |size: usize| {
+            checker.translate(
+                folder,
+                &[&format!("{MODELS}/book.tex"), "--size", &size.to_string()],
+            )?;
+            checker.check(folder, "generated", "Invariant", once)
+        };
+        let (mut size, mut cost) = (12, attempt(12));
+        for growth in [2.0, 1.4, 1.1] {
+            // The time at least doubles with the size, so a slow run ends a round early.
+            while cost
+                .as_ref()
+                .is_ok_and(|cost| cost.seconds * growth * growth < measure::LIMIT as f64)
+            {
+                let larger = (size as f64 * growth).ceil() as usize;
+                let Ok(next) = attempt(larger) else { break };
+                (size, cost) = (larger, Ok(next));
+            }
+        }
+        row(&[checker.name(), &size.to_string(), &seconds(&cost)]);
+    }
+}
+
+/// z2sal's own time and memory, at two sizes a factor of ten apart.
+fn scaling(folder: &Path) {
+    let write =
+        |text: &str| fs::write(folder.join("long.tex"), text).expect("the folder is writable");
+    heading(&["Document", "fuzz", "typecheck", "Ratio", "Memory"]);
+    for subsystems in [500, 5000] {
+        let text = documents::large(subsystems);
+        write(&text);
+        let (fuzz, own) = (
+            best(folder, &["fuzz", "long.tex"]),
+            best(folder, &[Z2SAL, "typecheck", "long.tex"]),
+        );
+        let size = format!("{} lines, {} kB", text.lines().count(), text.len() / 1000);
+        row(&[
+            &size,
+            &seconds(&fuzz),
+            &seconds(&own),
+            &ratio(&own, &fuzz),
+            &megabytes(&own),
+        ]);
+    }
+    heading(&["Chain", "100 links", "1,000 links", "Ratio", "Memory"]);
+    let links = [
+        documents::composition,
+        documents::disjunction,
+        documents::inclusion,
+    ];
+    for (name, link) in ["composition", "disjunction", "inclusion"]
+        .into_iter()
+        .zip(links)
+    {
+        let [short, long] = [100, 1000].map(|length| {
+            write(&documents::chain(length, link));
+            Checker::NuSmv.translate(folder, &["long.tex"])
+        });
+        row(&[
+            name,
+            &seconds(&short),
+            &seconds(&long),
+            &ratio(&long, &short),
+            &megabytes(&long),
+        ]);
+    }
+}
+
+/// One specification on every engine, and the cost of translating it.
+fn spec(folder: &Path, file: &str, flags: &[&str]) {
+    let file = std::path::absolute(file).expect("the file has a name");
+    let arguments = [&[file.to_str().expect("the name was text")], flags].concat();
+    heading(&["Engine", "Translation", "Its memory", "Check", "Its memory"]);
+    for checker in Checker::ALL {
+        let translation = checker.translate(folder, &arguments);
+        let check = checker.check(folder, "generated", "deadlock_free", best);
+        row(&[
+            checker.name(),
+            &seconds(&translation),
+            &megabytes(&translation),
+            &seconds(&check),
+            &megabytes(&check),
+        ]);
+    }
+    let search = best(
+        folder,
+        &[&[Z2SAL, "check", "--engine", "builtin"], &arguments[..]].concat(),
+    );
+    row(&["built-in", "", "", &seconds(&search), &megabytes(&search)]);
+}
