@@ -5,7 +5,6 @@ use std::{
     io::{self, Write},
 };
 
-use serde_json::json;
 
 use crate::source::{self, Diagnostic, Severity, Sources, Span};
 
