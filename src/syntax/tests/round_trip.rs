@@ -94,8 +94,10 @@ fn name() -> impl Strategy<Value = Name> + Clone {
 }
 
 fn schema_text(term: BoxedStrategy<Term>) -> BoxedStrategy<SchemaText> {
+    // `\Delta S, x: T` is read as an inclusion and a declaration.
+    let variable = name().prop_filter("a schema's name", |name| !name.word.is_framed());
     let declaration = prop_oneof![
-        (vec(name(), 1..3), term.clone())
+        (vec(variable, 1..3), term.clone())
             .prop_map(|(names, set)| Declaration::Variables(names, set)),
         (name(), term.clone()).prop_map(|(name, value)| Declaration::Equal(name, value)),
         term.clone().prop_map(Declaration::Include),
