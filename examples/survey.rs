@@ -68,7 +68,8 @@ fn main() -> Result<ExitCode> {
         }
     }
     println!();
-    for (stage, count) in &survey.counts {
+    let subject = |stage: &str| stage.split(' ').next().map(str::to_lowercase);
+    for (stage, count) in (survey.counts.iter()).sorted_by_key(|(stage, _)| subject(stage)) {
         println!("{count:>5}  {stage}");
     }
     Ok(ExitCode::from(u8::from(survey.counts.contains_key(FAULT))))
@@ -145,9 +146,14 @@ impl Survey {
         self.count("documents type-check");
         let size = ["--size".to_owned(), options.size.to_string()];
         let arguments = [files, &size].concat();
-        let machines = machines(&job, &arguments);
+        let machines = match machines(&job, &arguments) {
+            Ok(machines) => machines,
+            Err(lack) => {
+                self.count(&format!("documents have no {lack}"));
+                return println!("{name}: type-checks, and has no {lack}");
+            }
+        };
         match machines.len() {
-            0 => println!("{name}: type-checks, and has no machine"),
             1 => self.count("documents have one machine"),
             _ => self.count("documents have several machines, and need a flag to choose"),
         }
@@ -210,7 +216,8 @@ impl Survey {
 }
 
 /// The flags that select each machine: none if there is just one, else those that z2sal offers.
-fn machines(job: &Job, arguments: &[String]) -> Vec<Vec<String>> {
+/// The error is what the document lacks.
+fn machines(job: &Job, arguments: &[String]) -> Result<Vec<Vec<String>>, &'static str> {
     let mut explain = z2sal();
     explain.args(["explain", "--message-format", "json"]);
     let finished = job.run(explain.args(arguments));
@@ -219,13 +226,14 @@ fn machines(job: &Job, arguments: &[String]) -> Vec<Vec<String>> {
     let error = messages.find(|message| message["severity"] == "error");
     let error = error.unwrap_or_default();
     match error["code"].as_str() {
-        Some("no-machine") => Vec::new(),
+        Some("no-machine") => Err("state machine"),
+        Some("no-initialisation") => Err("initialisation"),
         Some("several-machines") => {
             let hints = error["hints"].as_array().into_iter().flatten();
             let quoted = hints.filter_map(|hint| hint.as_str()?.split('`').nth(1));
-            quoted.filter_map(shlex::split).collect()
+            Ok(quoted.filter_map(shlex::split).collect())
         }
-        _ => vec![Vec::new()],
+        _ => Ok(vec![Vec::new()]),
     }
 }
 

@@ -5,7 +5,6 @@ use std::{
     io::{self, Write},
 };
 
-
 use crate::source::{self, Diagnostic, Severity, Sources, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

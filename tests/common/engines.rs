@@ -183,7 +183,7 @@ impl Job {
         let mut summary = String::new();
         // `sal-smc` stops at a CTL formula, so those models are checked a theorem at a time.
         if theorems.iter().all(|(_, branching)| !branching) {
-            summary = self.output(Tool::Sal.command().arg("model"))?;
+            summary = self.output(self.sal_smc().arg("model"))?;
         }
         for (name, branching) in theorems {
             let opening = format!("The assertion '{name}'");
@@ -197,9 +197,21 @@ impl Job {
         Ok(answers)
     }
 
+    /// With the variable order, as the model's header advises.
+    fn sal_smc(&self) -> Command {
+        let mut command = Tool::Sal.command();
+        if self.folder().join("model.order").exists() {
+            command.args(["-io", "model.order"]);
+        }
+        command
+    }
+
     fn sal_theorem(&self, name: &str, branching: bool) -> Result<Verdict, Failure> {
-        let program = if branching { "sal-wmc" } else { "sal-smc" };
-        let output = self.output(Command::new(program).args(["model", name]))?;
+        let mut command = match branching {
+            true => Command::new("sal-wmc"),
+            false => self.sal_smc(),
+        };
+        let output = self.output(command.args(["model", name]))?;
         let count = |opening| output.lines().filter(|l| l.starts_with(opening)).count();
         if count("proved.") + count("The formula is VALID") > 0 {
             Ok(Verdict::Holds)

@@ -167,7 +167,7 @@ impl Tally {
         let pieces = match finding {
             Finding::Agreed => Vec::new(),
             // Halving would wait for the same slow thing at every level.
-            Finding::Failed(Failure::TimedOut) => case.split(case.count()),
+            Finding::Failed(Failure::TimedOut | Failure::Refused(_)) => case.split(case.count()),
             _ => case.split(2),
         };
         if !pieces.is_empty() {
