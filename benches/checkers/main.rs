@@ -33,16 +33,20 @@ impl Checker {
         }
     }
 
-    /// Writes the model `generated`.
-    fn translate(self, folder: &Path, arguments: &[&str]) -> Measured {
-        let output = if self == Checker::Sal {
-            "generated.sal"
-        } else {
-            "generated.smv"
-        };
-        best(folder, &[&[Z2SAL, "-o", output], arguments].concat())
+    fn file(self, stem: &str) -> String {
+        match self {
+            Checker::NuSmv => format!("{stem}.smv"),
+            Checker::Sal => format!("{stem}.sal"),
+        }
     }
 
+    /// Writes the model `generated`.
+    fn translate(self, folder: &Path, arguments: &[&str]) -> Measured {
+        let output = self.file("generated");
+        best(folder, &[&[Z2SAL, "-o", &output], arguments].concat())
+    }
+
+    /// Runs the command in the model's header. SAL starts afresh for each theorem, so it gets one.
     fn check(
         self,
         folder: &Path,
@@ -50,19 +54,15 @@ impl Checker {
         theorem: &str,
         measure: fn(&Path, &[&str]) -> Measured,
     ) -> Measured {
-        match self {
-            Checker::NuSmv => measure(
-                folder,
-                &[
-                    "NuSMV",
-                    "-r",
-                    "-i",
-                    &format!("{stem}.ord"),
-                    &format!("{stem}.smv"),
-                ],
-            ),
-            Checker::Sal => measure(folder, &["sal-smc", stem, theorem]),
-        }
+        let model = fs::read_to_string(folder.join(self.file(stem))).expect("the model is there");
+        let mut lines = model.lines();
+        let header = lines.find_map(|line| line.split_once("Check with:"));
+        let words = header.expect("a model has a header").1.split_whitespace();
+        let mut command: Vec<_> = words
+            .take_while(|word| !["#", "THEOREM"].contains(word))
+            .collect();
+        command.extend((self == Checker::Sal).then_some(theorem));
+        measure(folder, &command)
     }
 
     /// What two models of one specification must agree on: the count of states, or the verdict.
@@ -239,7 +239,8 @@ fn spec(folder: &Path, file: &str, flags: &[&str]) {
     heading(&["Engine", "Translation", "Its memory", "Check", "Its memory"]);
     for checker in Checker::ALL {
         let translation = checker.translate(folder, &arguments);
-        let check = checker.check(folder, "generated", "deadlock_free", best);
+        let check = (translation.clone())
+            .and_then(|_| checker.check(folder, "generated", "deadlock_free", best));
         row(&[
             checker.name(),
             &seconds(&translation),

@@ -30,6 +30,7 @@ pub struct Cost {
     pub printed: String,
 }
 
+#[derive(Clone, Copy)]
 pub enum Failure {
     Missing,
     OverLimit,
