@@ -1,7 +1,7 @@
 //! Temporal claims with their fairness assumptions, in forms that the targets can state.
 
 use crate::{
-    model::{Model, Term},
+    model::{Idle, Model, Term},
     source::{Diagnostic, Result, Span},
     temporal::{Connective, Formula, Modality, Paths, Strength},
 };
@@ -30,6 +30,12 @@ pub fn under_fairness(
         return Err(refuse(
             "uses `[Op]` in CTL",
             "write it in LTL, or use `e(Op)`",
+        ));
+    }
+    if matches!(model.idle, Idle::Always) && claim.parts().into_iter().any(sees_idling) {
+        return Err(refuse(
+            "is CTL that could tell that the model may idle in every state",
+            "use only `AG`, `EF` and `E[f U g]`, or make enabledness small enough to write out",
         ));
     }
     let assumption = (model.fairness.iter())
@@ -80,6 +86,17 @@ pub fn weak_until<Atom: Clone>(p: &Formula<Atom>, q: &Formula<Atom>) -> Formula<
     let until = Formula::Until(Paths::This, Box::new(p.clone()), Box::new(q.clone()));
     let forever = Formula::Prefix(Paths::This, Modality::Always, Box::new(p.clone()));
     Formula::Connect(Connective::Or, Box::new(until), Box::new(forever))
+}
+
+/// Whether the outermost operator is one of CTL's that a step from each state to itself can sway.
+/// In LTL such steps can only add a counterexample, and a replay tells that from a real one.
+fn sees_idling(claim: &Claim) -> bool {
+    matches!(
+        claim,
+        Formula::Prefix(Paths::All, Modality::Next | Modality::Eventually, _)
+            | Formula::Prefix(Paths::Some, Modality::Next | Modality::Always, _)
+            | Formula::Until(Paths::All, ..)
+    )
 }
 
 fn join(connective: Connective, p: Claim, q: Claim) -> Claim {

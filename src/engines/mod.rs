@@ -22,11 +22,13 @@ use crate::{
     eval::{self, DEADLOCK_FREE, Finding, Report, Vacuity, Verdict},
     lower::{DeadEnds, lower},
     machine::Machine,
-    model::Model,
+    model::{Idle, Model},
     source::Result,
 };
 
 const WITHIN_BOUNDS: &str = "within_bounds";
+
+const UNWRITTEN: &str = "where the operations are enabled is too large to write out";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Engine {
@@ -91,12 +93,15 @@ fn report(machine: &Machine, model: &Model, answers: &Answers) -> Report {
             }
             Some(Answer::Holds) => Verdict::Holds,
             Some(Answer::Violated(None)) => Verdict::Violated(None),
-            Some(Answer::Violated(Some(path))) => confirm(machine, model, name, path)
-                .unwrap_or_else(|fault| Verdict::Unknown(format!("fault in z2sal: {fault}"))),
+            Some(Answer::Violated(Some(path))) => match confirm(machine, model, name, path) {
+                Ok(verdict) => verdict,
+                Err(_) if idles_at_will(model, path) => Verdict::Unknown(format!(
+                    "{UNWRITTEN}, and the checker's counterexample idles where one is"
+                )),
+                Err(fault) => Verdict::Unknown(format!("fault in z2sal: {fault}")),
+            },
             Some(Answer::Unknown(reason)) => Verdict::Unknown(reason.clone()),
-            None => Verdict::Unknown(
-                "where the operations are enabled is too large to write out; try `--engine builtin`".into(),
-            ),
+            None => Verdict::Unknown(format!("{UNWRITTEN}; try `--engine builtin`")),
         };
         Finding {
             name: name.to_owned(),
@@ -104,9 +109,9 @@ fn report(machine: &Machine, model: &Model, answers: &Answers) -> Report {
         }
     });
     let findings: Vec<_> = findings.collect();
-    let some_hold = findings
+    let some_are_decided = findings
         .iter()
-        .any(|finding| matches!(finding.verdict, Verdict::Holds));
+        .any(|finding| !matches!(finding.verdict, Verdict::Unknown(_)));
     Report {
         states: if answers.has_no_initial_state {
             Some(0)
@@ -114,12 +119,12 @@ fn report(machine: &Machine, model: &Model, answers: &Answers) -> Report {
             answers.states
         },
         complete: answers.is_exhaustive,
-        // Where that is not known, what holds is said to hold within the bounds.
+        // Where that is not known, any verdict may lean on a bound.
         bound_reached: match answer(WITHIN_BOUNDS) {
             Some(Answer::Holds) => false,
             Some(Answer::Violated(_)) => true,
-            Some(Answer::Unknown(_)) => some_hold,
-            None => some_hold && !model.bounds_watched,
+            Some(Answer::Unknown(_)) => some_are_decided,
+            None => some_are_decided && !model.bounds_watched,
         },
         vacuity: answers
             .has_no_initial_state
@@ -127,6 +132,12 @@ fn report(machine: &Machine, model: &Model, answers: &Answers) -> Report {
         findings,
         ..Report::default()
     }
+}
+
+/// Whether the path has a step that the model allows only because it cannot tell a dead end.
+fn idles_at_will(model: &Model, path: &Path) -> bool {
+    let idle = Some(model.operations.len());
+    matches!(model.idle, Idle::Always) && path.points.iter().any(|point| point.step == idle)
 }
 
 /// The violation, if the specification has the path.

@@ -1,9 +1,10 @@
 //! What `check` does when an external checker is missing or misbehaves. The checkers are the shell
-//! scripts in `mocks/`, so these tests need no real one.
+//! scripts in `mocks/`, so the tests in this file need no real one.
 #![cfg(unix)]
 
 #[path = "../common/mod.rs"]
 mod common;
+mod idling;
 
 use std::{
     fs,
