@@ -31,6 +31,8 @@ const PRINTING: [&str; 3] = [
     "--pp-num-lines=100000",
 ];
 
+const STOPPED: &str = "the search stopped at the first violation";
+
 /// The error is why there is no answer.
 type Attempt<T> = std::result::Result<T, String>;
 
@@ -87,55 +89,46 @@ struct Session<'a> {
 impl Session<'_> {
     fn answers(&self) -> Attempt<Answers> {
         let count = self.model.properties.len() - 1;
-        let depth = self
-            .settings
-            .bmc
-            .or(self.legend.is_infinite.then_some(DEFAULT_DEPTH));
+        let depth = (self.settings.bmc).or(self.legend.is_infinite.then_some(DEFAULT_DEPTH));
         let whole = match depth {
             None => Some(self.run("sal-smc", &self.bdd_options(), None)?),
             Some(_) => None,
         };
-        let answer =
-            |index: usize, depth: u32| match (&whole, self.legend.theorems[index].is_branching) {
-                (Some(whole), false) => self.in_summary(whole, index),
-                (Some(_), true) => self.branching(index),
-                (None, true) => Ok(Answer::ctl_in_bounded_search()),
-                (None, false) => self.bounded(index, depth),
-            };
-        let mut answers = Answers::unknown(count, "the search stopped at the first violation");
-        let start = match answer(count, 1)? {
+        // The probe fails at once or never.
+        let probe = match &whole {
+            Some(whole) => self.in_summary(whole, count)?,
+            None => self.search(count, 1)?.unwrap_or(Answer::Holds),
+        };
+        let mut answers = Answers::unknown(count, STOPPED);
+        let start = match probe {
             Answer::Violated(start) => start,
             Answer::Holds => {
-                return Ok(Answers {
-                    has_no_initial_state: true,
-                    ..answers
-                });
+                answers.has_no_initial_state = true;
+                return Ok(answers);
             }
             Answer::Unknown(reason) => return Err(reason),
         };
-        for (index, property) in self.model.properties[..count].iter().enumerate() {
-            let mut found =
-                answer(index, depth.unwrap_or_default()).unwrap_or_else(Answer::Unknown);
+        if let Some(depth) = depth {
+            self.deepen(depth, &mut answers.by_property);
+            let holds = |answer| matches!(answer, &Answer::Holds);
+            answers.is_exhaustive = answers.by_property.iter().all(holds);
+        } else if let Some(whole) = &whole {
+            for (index, answer) in answers.by_property.iter_mut().enumerate() {
+                let found = match self.legend.theorems[index].is_branching {
+                    true => self.branching(index),
+                    false => self.in_summary(whole, index),
+                };
+                *answer = found.unwrap_or_else(Answer::Unknown);
+            }
+            answers.is_exhaustive = whole.failure.is_none();
+        }
+        for (answer, property) in answers.by_property.iter_mut().zip(&self.model.properties) {
             // An invariant that folds to false gets no trace of its own.
-            if let (Answer::Violated(path @ None), Claim::Invariant(_)) =
-                (&mut found, &property.claim)
+            if let (Answer::Violated(path @ None), Claim::Invariant(_)) = (answer, &property.claim)
             {
                 path.clone_from(&start);
             }
-            let is_fault =
-                matches!(found, Answer::Violated(_)) && property.name != super::WITHIN_BOUNDS;
-            answers.by_property[index] = found;
-            if is_fault && self.settings.fail_fast && whole.is_none() {
-                break;
-            }
         }
-        answers.is_exhaustive = match whole {
-            Some(run) => run.failure.is_none(),
-            None => answers
-                .by_property
-                .iter()
-                .all(|it| matches!(it, Answer::Holds)),
-        };
         Ok(answers)
     }
 
@@ -204,49 +197,89 @@ impl Session<'_> {
         }
     }
 
-    /// A search for a counterexample, and then, with unbounded numbers, induction.
-    fn bounded(&self, index: usize, depth: u32) -> Attempt<Answer> {
-        let tool = if self.legend.is_infinite {
-            "sal-inf-bmc"
-        } else {
-            "sal-bmc"
-        };
-        let run = self.run(tool, &["-it", "-d", &depth.max(1).to_string()], Some(index))?;
-        if says(&run, "Counterexample:") {
-            return Ok(self.counterexample(&run.stdout));
-        } else if says(&run, "invalid.") {
-            return Ok(Answer::Violated(None));
-        } else if !says(&run, "no counterexample") && !says(&run, "proved.") {
-            return Err(run.no_verdict());
-        }
-        // The probe fails at once or never.
-        if index + 1 == self.model.properties.len() {
-            return Ok(Answer::Holds);
-        }
-        if !self.legend.is_infinite {
-            return Ok(Answer::nothing_within(depth));
-        }
-        if says(&run, "proved.") {
-            return Ok(Answer::Holds);
-        }
-        if let Claim::Invariant(_) = self.model.properties[index].claim {
-            // Deeper induction proves more, and costs more.
-            for k in [1, 3, depth]
-                .into_iter()
-                .filter(|k| *k <= depth.max(1))
-                .dedup()
-            {
-                let run = self.run(tool, &["-i", "-d", &k.to_string()], Some(index))?;
-                if says(&run, "proved.") {
-                    return Ok(Answer::Holds);
-                } else if !says(&run, "k-induction rule failed") {
-                    return Err(run.no_verdict());
+    /// Takes every property to one depth before any goes deeper. The cost grows exponentially with
+    /// the depth, so a hard property would otherwise starve the easy ones.
+    fn deepen(&self, limit: u32, answers: &mut [Answer]) {
+        let mut open = (0..answers.len()).collect_vec();
+        for depth in rounds(limit) {
+            for index in std::mem::take(&mut open) {
+                answers[index] = match self.at_depth(index, depth) {
+                    Ok(Some(answer)) => answer,
+                    Err(reason) => Answer::Unknown(reason),
+                    Ok(None) if depth < limit => {
+                        open.push(index);
+                        continue;
+                    }
+                    Ok(None) if self.takes_induction(index) => Answer::Unknown(format!(
+                        "{}, and induction fails",
+                        no_counterexample(limit)
+                    )),
+                    Ok(None) => Answer::nothing_within(limit),
+                };
+                if self.settings.fail_fast
+                    && matches!(answers[index], Answer::Violated(_))
+                    && self.model.properties[index].name != super::WITHIN_BOUNDS
+                {
+                    return;
                 }
             }
-            return Err(format!("{}, and induction fails", no_counterexample(depth)));
         }
-        Ok(Answer::nothing_within(depth))
     }
+
+    /// `None` if the property is still undecided.
+    fn at_depth(&self, index: usize, depth: u32) -> Attempt<Option<Answer>> {
+        if self.legend.theorems[index].is_branching {
+            return Ok(Some(Answer::ctl_in_bounded_search()));
+        }
+        let found = self.search(index, depth)?;
+        if found.is_some() || !self.takes_induction(index) {
+            return Ok(found);
+        }
+        let run = self.run_bounded("-i", depth, index)?;
+        if says(&run, "proved.") {
+            Ok(Some(Answer::Holds))
+        } else if says(&run, "k-induction rule failed") {
+            Ok(None)
+        } else {
+            Err(run.no_verdict())
+        }
+    }
+
+    fn takes_induction(&self, index: usize) -> bool {
+        self.legend.is_infinite && matches!(self.model.properties[index].claim, Claim::Invariant(_))
+    }
+
+    /// `None` if there is no counterexample so short.
+    fn search(&self, index: usize, depth: u32) -> Attempt<Option<Answer>> {
+        let run = self.run_bounded("-it", depth, index)?;
+        if says(&run, "Counterexample:") {
+            Ok(Some(self.counterexample(&run.stdout)))
+        } else if says(&run, "invalid.") {
+            Ok(Some(Answer::Violated(None)))
+        } else if says(&run, "proved.") {
+            // The theorem folds to true.
+            Ok(self.legend.is_infinite.then_some(Answer::Holds))
+        } else if says(&run, "no counterexample") {
+            Ok(None)
+        } else {
+            Err(run.no_verdict())
+        }
+    }
+
+    fn run_bounded(&self, method: &str, depth: u32, index: usize) -> Attempt<Run> {
+        let tool = match self.legend.is_infinite {
+            true => "sal-inf-bmc",
+            false => "sal-bmc",
+        };
+        self.run(tool, &[method, "-d", &depth.to_string()], Some(index))
+    }
+}
+
+/// 1, 2, 4 and so on, and last the limit. SAL takes no depth below 1.
+fn rounds(limit: u32) -> impl Iterator<Item = u32> {
+    std::iter::successors(Some(1), move |depth: &u32| {
+        (*depth < limit).then(|| depth.saturating_mul(2).min(limit))
+    })
 }
 
 fn says(run: &Run, words: &str) -> bool {

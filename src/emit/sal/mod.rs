@@ -262,8 +262,8 @@ fn command(context: &str, theorems: &[Theorem], is_infinite: bool, stands_alone:
     };
     let (command, remark) = if is_infinite {
         (
-            format!("sal-inf-bmc -it -d 10 {context} THEOREM"),
-            "; add -i for induction",
+            format!("sal-inf-bmc -i -d 1 {context} THEOREM"),
+            "; -it -d 10 to refute",
         )
     } else if theorems.iter().any(|theorem| theorem.is_branching) {
         (
