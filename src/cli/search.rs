@@ -149,7 +149,8 @@ impl Search {
         let (engine, report) = match external {
             Some(&(_, engine, name)) => (
                 name,
-                engines::check(machine, engine, &self.settings(deadline))?,
+                engines::check(machine, engine, &self.settings(deadline))
+                    .map_err(|refusal| crate::machine::advise(machine, refusal))?,
             ),
             None => (BUILTIN, self.builtin(machine, deadline)),
         };

@@ -178,13 +178,14 @@ impl Output {
             Target::Sal => emit::sal,
             Target::Smv => emit::smv,
         };
-        let model = lower::lower(machine, dead_ends, &mut console.warnings)?;
+        let advised = |refusal| crate::machine::advise(machine, refusal);
+        let model = lower::lower(machine, dead_ends, &mut console.warnings).map_err(advised)?;
         let name = stem(self.file().filter(|path| !is_device(path)).unwrap_or(spec));
         let destination = match self.file() {
             Some(path) if !is_device(path) => Destination::File(&name),
             _ => Destination::Stream(&name),
         };
-        let output = emit(&model, &console.sources, destination)?;
+        let output = emit(&model, &console.sources, destination).map_err(advised)?;
         let Some(path) = self.file() else {
             console.print(output.text)?;
             return Ok(Status::Success);

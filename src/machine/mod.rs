@@ -3,6 +3,7 @@
 //! The machine has exactly the states and steps of the specification that lie within its bounds,
 //! and every bound that the specification does not set is listed.
 
+mod advice;
 mod bounds;
 mod build;
 mod commands;
@@ -20,6 +21,7 @@ pub mod refinement;
 pub mod roles;
 mod terms;
 
+pub use advice::advise;
 pub use build::{Demands, build, close};
 pub use commands::is_slip;
 pub use footprint::Footprint;

@@ -22,6 +22,8 @@ use crate::{
 
 /// Each candidate is a level of the recursion, and those are limited.
 const MOST_CANDIDATES: usize = 128;
+/// The most values that are looked through for candidates.
+const MOST_VALUES: usize = 4096;
 
 /// A value, and where it is a member.
 type Candidate = (Term, Value);
@@ -108,8 +110,8 @@ impl Lowering<'_> {
             let element = self.pack(&family.element, &shape)?.term;
             let sorts = family.variables.iter().map(|variable| variable.sort);
             let is_few =
-                sorts.clone().map(|sort| sort.count()).product::<f64>() <= MOST_CANDIDATES as f64;
-            let values: Option<Vec<_>> = sorts.map(|sort| sort.values(MOST_CANDIDATES)).collect();
+                sorts.clone().map(|sort| sort.count()).product::<f64>() <= MOST_VALUES as f64;
+            let values: Option<Vec<_>> = sorts.map(|sort| sort.values(MOST_VALUES)).collect();
             let values = values.filter(|_| is_few).ok_or_else(too_many)?;
             for choice in values.into_iter().multi_cartesian_product() {
                 let at = |term: Term| {
@@ -122,6 +124,9 @@ impl Lowering<'_> {
             }
         }
         candidates.retain(|(guard, _)| !guard.is_false());
+        if candidates.len() > MOST_CANDIDATES {
+            return Err(too_many());
+        }
         Ok((candidates, members.distinct))
     }
 }

@@ -90,7 +90,7 @@ impl Recursion {
             None if self.symbolic_depth.get() > 0 => self.symbolically(cx, side, key),
             None => self
                 .symbolically(cx, side, key)
-                .or_else(|_| self.tabulate(cx, side, term, &shape)),
+                .or_else(|first| self.tabulate(cx, side, term, &shape).or(Err(first))),
         };
         self.answers.borrow_mut().remove(&question);
         // Variables in an answer must be new each time, so only answers without them are kept.

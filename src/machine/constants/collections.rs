@@ -9,7 +9,7 @@ use crate::{
         facts::World,
         terms::{equal, member, not, relate, size, unfold},
     },
-    zcore::{Expr, ExprKind, Name, Op, Pred, PredKind, Relation, Type},
+    zcore::{ConstantId, Expr, ExprKind, Name, Op, Pred, PredKind, Relation, Type},
 };
 
 #[derive(Clone, Copy, PartialEq)]
@@ -30,6 +30,8 @@ pub struct Cut {
     /// The collection of that alone, and what is left.
     pub single: Subject,
     pub rest: Subject,
+    /// The members, arguments or items that it can have, if those are a display of numbers.
+    scattered: Option<Expr>,
 }
 
 impl Cut {
@@ -67,8 +69,16 @@ impl Cut {
             value,
             set: Some(set.clone()),
         };
+        let keys = match (kind, members.kind()) {
+            (Kind::Function, ExprKind::Op(Op::Product, ends)) => &ends[0],
+            _ => &members,
+        };
+        let is_display = matches!(unfold(&world.globals, keys).kind(), ExprKind::Set(_));
+        let scattered =
+            (is_display && keys.ty().element() == Some(&Type::Number)).then(|| keys.clone());
         Some(Cut {
             kind,
+            scattered,
             whole: whole.clone(),
             witness,
             taken: within(taken, &members),
@@ -151,17 +161,76 @@ impl Cut {
         facts
     }
 
+    /// For a sum over a bag, `f(\lbag x \rbag \uplus b) = e + f~b`: the same, by induction, with
+    /// every copy of the item taken in one step. The recursion is then as deep as there are items.
+    pub fn all_copies_at_once(&self, function: ConstantId, value: &Expr) -> Option<Expr> {
+        let (whole, span) = (&self.whole.value, value.span());
+        let (ExprKind::Op(Op::Add, terms), true) = (value.kind(), self.is_bag()) else {
+            return None;
+        };
+        let on_the_rest = |term: &Expr| match term.kind() {
+            ExprKind::Apply(called, rest)
+                if *called.kind() == ExprKind::Constant(function) && *rest == self.rest.value =>
+            {
+                Some(called.clone())
+            }
+            _ => None,
+        };
+        let (index, called) =
+            (0..2).find_map(|index| Some((index, on_the_rest(&terms[index])?)))?;
+        let each = &terms[1 - index];
+        if each.free().iter().any(|name| *name != self.witness) {
+            return None;
+        }
+        let member = Expr::new(
+            ExprKind::Var(self.witness.clone()),
+            whole.ty().element()?.clone(),
+            span,
+        );
+        let item = &self.taken.value;
+        let items = Expr::new(
+            ExprKind::Set(vec![item.clone()]),
+            Type::set_of(item.ty().clone()),
+            span,
+        );
+        let others = Expr::op(
+            Op::DomSubtract,
+            [items, whole.clone()],
+            whole.ty().clone(),
+            span,
+        );
+        let call = Expr::new(ExprKind::Apply(called, others), Type::Number, span);
+        let copies = Expr::op(
+            Op::Multiply,
+            [member.field(1), each.clone()],
+            Type::Number,
+            span,
+        );
+        Some(Expr::op(Op::Add, [copies, call], Type::Number, span))
+    }
+
     /// The value, with the witness standing for some member.
     pub fn binding(&self, value: &Expr) -> Expr {
         let whole = &self.whole.value;
         let ty = whole.ty().element().expect("a collection is a set");
         let some = Expr::op(Op::Min, [whole.clone()], ty.clone(), whole.span());
         let definition = (self.witness.clone(), some);
-        Expr::new(
-            ExprKind::Let(vec![definition], value.clone()),
-            value.ty().clone(),
-            value.span(),
-        )
+        let letting = |definition, body: Expr| {
+            let kind = ExprKind::Let(vec![definition], body);
+            Expr::new(kind, value.ty().clone(), value.span())
+        };
+        let body = letting(definition, value.clone());
+        // This changes no value. It spares the lowering the numbers that lie between the members.
+        let (Some(members), Some(name)) = (&self.scattered, whole.as_var()) else {
+            return body;
+        };
+        let op = match self.kind {
+            Kind::Bag | Kind::Function => Op::DomRestrict,
+            Kind::Set => Op::Intersection,
+        };
+        let operands = [members.clone(), whole.clone()];
+        let same = Expr::op(op, operands, whole.ty().clone(), whole.span());
+        letting((name.clone(), same), body)
     }
 }
 

@@ -9,6 +9,7 @@ mod definitions;
 mod functions;
 mod obligations;
 mod patterns;
+mod relevance;
 mod windows;
 
 use std::sync::Arc;
@@ -21,17 +22,14 @@ use super::{
         Bounds, Confiner, DEFAULT_BOUND, Owner, Subject, check_elements, given_bounds, given_sizes,
     },
     facts::{Extent, World},
-    plan::is_finite,
-    terms::{leaves, variable_like},
+    terms::variable_like,
 };
 use crate::{
     source::{Diagnostic, Result, Span},
-    zcore::{
-        Child, ConstantId, Expr, ExprKind, FreeTypeId, GivenId, Pred, PredKind, Quantifier,
-        Relation, Rewriter, Spec, Type,
-    },
+    zcore::{Child, ConstantId, Expr, GivenId, Pred, PredKind, Quantifier, Rewriter, Spec, Type},
 };
 use definitions::{Definitions, declaration, reach};
+use relevance::{Needs, loose_in, looseness, relevant, unchecked, without_bystanders};
 
 /// An axiom about fixed constants is true or false whatever the machine does, so it is not worth
 /// more cases than this.
@@ -43,61 +41,6 @@ pub struct Constants {
     needed: IndexSet<ConstantId>,
     axioms: Vec<Pred>,
     misfits: Vec<(ConstantId, Span)>,
-}
-
-/// What some predicates depend on, directly or not.
-#[derive(Default)]
-struct Needs {
-    constants: IndexSet<ConstantId>,
-    givens: IndexSet<GivenId>,
-    free_types: IndexSet<FreeTypeId>,
-    types: rustc_hash::FxHashSet<Type>,
-}
-
-impl Needs {
-    fn add(&mut self, world: &World, tree: Child) {
-        for part in tree.descendants() {
-            match part {
-                Child::Expr(expr) => {
-                    self.add_type(world, expr.ty());
-                    if let ExprKind::Constant(id) = expr.kind()
-                        && self.constants.insert(*id)
-                        && let Some(value) = world.definition(*id)
-                    {
-                        self.add(world, Child::Expr(value));
-                    }
-                }
-                Child::Pred(pred) => {
-                    if let PredKind::Quantify(_, binder, _) = pred.kind() {
-                        binder
-                            .variables
-                            .iter()
-                            .for_each(|bound| self.add_type(world, &bound.ty));
-                    }
-                }
-            }
-        }
-    }
-
-    fn add_type(&mut self, world: &World, ty: &Type) {
-        if self.types.contains(ty) {
-            return;
-        }
-        self.types.insert(ty.clone());
-        for leaf in leaves(ty) {
-            match leaf {
-                Type::Given(id) => drop(self.givens.insert(*id)),
-                Type::Free(id) if self.free_types.insert(*id) => {
-                    let domains = world.spec().free_types[id.0]
-                        .branches
-                        .iter()
-                        .flat_map(|branch| &branch.payload);
-                    domains.for_each(|domain| self.add(world, Child::Expr(domain)));
-                }
-                _ => {}
-            }
-        }
-    }
 }
 
 impl Constants {
@@ -143,6 +86,7 @@ impl Constants {
         let mut needs = Needs::default();
         trees.iter().for_each(|tree| needs.add(&world, *tree));
         types.iter().for_each(|ty| needs.add_type(&world, ty));
+        let axioms = without_bystanders(&world, axioms, &needs, bounds, warnings);
         let axioms = relevant(&world, &axioms, &mut needs, warnings);
         let givens: Vec<GivenId> = needs.givens.into_iter().collect();
         bounds
@@ -166,7 +110,7 @@ impl Constants {
             .copied()
             .filter(|id| self.world.definition(*id).is_none())
             .collect();
-        let subjects: Vec<Subject> = loose.iter().map(|id| self.subject(*id)).collect();
+        let subjects: Vec<Subject> = loose.iter().map(|id| subject(&self.world, *id)).collect();
         // A set that mentions a loose constant is read again once that has been narrowed.
         for _ in 0..2 {
             let facts = self.world.start().afresh(&self.axioms);
@@ -195,16 +139,6 @@ impl Constants {
             self.world.mean(id, Meaning::Loose(slot.shape));
         }
         self.confine(bounds, warnings)
-    }
-
-    fn subject(&self, id: ConstantId) -> Subject {
-        let term = self.world.constant(id);
-        let variable = variable_like(self.world.spec().constants[id.0].name.clone(), &term);
-        Subject {
-            term,
-            owner: Owner::Constant(id),
-            ..Subject::new(None, &variable)
-        }
     }
 
     /// Whether the constant is in the declared set of another.
@@ -275,7 +209,11 @@ impl Constants {
             match outcome {
                 Ok(()) if !is_fixed || is_testable => axioms.push(confined),
                 Err(error) if !is_fixed => return Err(error),
-                _ => warnings.push(unchecked(axiom, "it has too many cases")),
+                _ => {
+                    // The claims that one clause gives rise to share its position.
+                    let warning = unchecked(axiom, "it has too many cases");
+                    warnings.extend((!warnings.contains(&warning)).then_some(warning));
+                }
             }
         }
         self.axioms = axioms;
@@ -296,39 +234,6 @@ impl Constants {
     }
 }
 
-/// For each constant, the loose ones that it depends on, or itself if it is loose.
-fn looseness(world: &World) -> Vec<Vec<ConstantId>> {
-    let ids = || (0..world.spec().constants.len()).map(ConstantId);
-    let mut users = vec![Vec::new(); ids().len()];
-    for id in ids() {
-        let used = world
-            .definition(id)
-            .map(|value| Child::Expr(value).constants());
-        used.into_iter()
-            .flatten()
-            .for_each(|used| users[used.0].push(id));
-    }
-    let mut depends = vec![Vec::new(); users.len()];
-    for loose in ids().filter(|id| world.definition(*id).is_none()) {
-        let mut pending = vec![loose];
-        while let Some(id) = pending.pop() {
-            if depends[id.0].last() != Some(&loose) {
-                depends[id.0].push(loose);
-                pending.extend(&users[id.0]);
-            }
-        }
-    }
-    depends
-}
-
-fn loose_in(looseness: &[Vec<ConstantId>], pred: &Pred) -> Vec<ConstantId> {
-    Child::Pred(pred)
-        .constants()
-        .into_iter()
-        .flat_map(|id| looseness[id.0].clone())
-        .collect()
-}
-
 /// Where the leading universal quantifiers declare their variables, and how many cases they have.
 fn universal_cases(world: &World, mut axiom: &Pred) -> (Vec<Span>, f64) {
     let (mut facts, mut spans, mut count) = (world.start(), Vec::new(), 1.0);
@@ -345,101 +250,12 @@ fn universal_cases(world: &World, mut axiom: &Pred) -> (Vec<Span>, f64) {
     (spans, count)
 }
 
-/// The axioms that bear on what is needed, restated so that no definition has to be listed.
-fn relevant(
-    world: &World,
-    axioms: &[Pred],
-    needs: &mut Needs,
-    warnings: &mut Vec<Diagnostic>,
-) -> Vec<Pred> {
-    let looseness = looseness(world);
-    let mut waiting: Vec<(usize, &Pred, Vec<ConstantId>)> = axioms
-        .iter()
-        .enumerate()
-        .map(|(index, axiom)| (index, axiom, loose_in(&looseness, axiom)))
-        .collect();
-    let mut kept: Vec<(usize, Pred)> = Vec::new();
-    loop {
-        let bears = |(_, axiom, loose): &mut (usize, &Pred, Vec<ConstantId>)| {
-            let is_needed = |id: &ConstantId| needs.constants.contains(id);
-            let is_simple = |id: &ConstantId| {
-                world.spec().constants[id.0].ty.element().is_none()
-                    || world.spec().constants[id.0].abbreviates.is_some()
-            };
-            let mentioned = Child::Pred(axiom).constants();
-            match declaration(axiom) {
-                Some((id, _)) if is_needed(&id) => true,
-                _ if !loose.is_empty() => loose.iter().any(is_needed),
-                _ => {
-                    mentioned.is_empty()
-                        || world.start().refutes(axiom)
-                        || (mentioned.iter().any(is_needed)
-                            && mentioned.iter().all(|id| is_needed(id) || is_simple(id)))
-                }
-            }
-        };
-        let found: Vec<_> = waiting.extract_if(.., bears).collect();
-        if found.is_empty() {
-            kept.sort_by_key(|(index, _)| *index);
-            return Pred::all(kept.into_iter().map(|(_, axiom)| axiom), Span::NONE).conjuncts();
-        }
-        for (index, axiom, _) in found {
-            for claim in restated(world, axiom) {
-                if lists_infinite_definition(world, &claim) {
-                    warnings.push(unchecked(axiom, "that would list an infinite set"));
-                } else {
-                    needs.add(world, Child::Pred(&claim));
-                    kept.push((index, claim));
-                }
-            }
-        }
+fn subject(world: &World, id: ConstantId) -> Subject {
+    let term = world.constant(id);
+    let variable = variable_like(world.spec().constants[id.0].name.clone(), &term);
+    Subject {
+        term,
+        owner: Owner::Constant(id),
+        ..Subject::new(None, &variable)
     }
-}
-
-/// What of the axiom is not evident.
-fn restated(world: &World, axiom: &Pred) -> Vec<Pred> {
-    let claims = match declaration(axiom).map(|(id, set)| (world.definition(id), set)) {
-        Some((None, _)) => return vec![axiom.clone()],
-        Some((Some(value), set)) => obligations::membership(world, value, set),
-        None => vec![axiom.clone()],
-    };
-    claims
-        .into_iter()
-        .filter(|claim| !world.start().proves(claim))
-        .collect()
-}
-
-/// Whether an infinite function or set is used other than to apply it or to ask about a member.
-fn lists_infinite_definition(world: &World, claim: &Pred) -> bool {
-    let is_infinite = |expr: &Expr| {
-        expr.free().is_empty() && expr.ty().element().is_some() && !is_finite(&world.globals, expr)
-    };
-    Child::Pred(claim).descendants().into_iter().any(|part| {
-        let Child::Pred(pred) = part else {
-            return false;
-        };
-        match pred.kind() {
-            PredKind::Relate(Relation::Member, _, set)
-                if matches!(set.kind(), ExprKind::Carrier(_)) =>
-            {
-                false
-            }
-            PredKind::Relate(
-                Relation::Member | Relation::NotMember | Relation::Subset,
-                left,
-                _,
-            ) => is_infinite(left),
-            PredKind::Relate(_, left, right) => is_infinite(left) && is_infinite(right),
-            _ => false,
-        }
-    })
-}
-
-fn unchecked(axiom: &Pred, why: &str) -> Diagnostic {
-    Diagnostic::warning(
-        "unchecked-axiom",
-        axiom.span(),
-        format!("this axiom is taken on trust: {why}"),
-    )
-    .hint("the definitions are used as they are; if they break it, the specification has no model")
 }

@@ -54,6 +54,10 @@ pub fn membership(world: &World, value: &Expr, set: &Expr) -> Vec<Pred> {
             }
             claims
         }
+        (ExprKind::Op(Op::Power, of), _, Some(members)) => match members_of(world, &members) {
+            Some(elements) => vec![relate(Relation::Subset, &of[0], &elements)],
+            None => vec![member(value, set)],
+        },
         (ExprKind::Comprehension(binder, result), _, Some(members)) => {
             each(binder, vec![if_defined(result, &members)])
         }

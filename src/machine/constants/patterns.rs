@@ -10,7 +10,9 @@ use crate::{
         plan::is_finite,
         terms::{equal, has_branch, not, relate, size, unfold},
     },
-    zcore::{Expr, ExprKind, Name, Op, Pred, PredKind, Relation, Rewriter, Substitution, Type},
+    zcore::{
+        Arrow, Expr, ExprKind, Name, Op, Pred, PredKind, Relation, Rewriter, Substitution, Type,
+    },
 };
 
 /// A clause in terms of the parameters alone: where `tests` hold, the constant gives `body`.
@@ -297,6 +299,14 @@ impl Matcher<'_> {
         let set = unfold(globals, set);
         match (known.kind(), set.kind()) {
             _ if known == set => Some(Vec::new()),
+            // `\finset` for `\power`, or `\ffun` for `\pfun`, where that asks nothing more.
+            (ExprKind::Op(narrow, a), ExprKind::Op(wide, b))
+                if a == b
+                    && without_finiteness(*narrow) == without_finiteness(*wide)
+                    && (without_finiteness(*wide) == *wide || is_finite(globals, &a[0])) =>
+            {
+                Some(Vec::new())
+            }
             (ExprKind::Op(Op::Finite, a), ExprKind::Op(Op::NonEmptyFinite, b))
             | (ExprKind::Op(Op::Power, a), ExprKind::Op(Op::NonEmptyPower, b))
                 if a == b =>
@@ -383,7 +393,7 @@ impl Matcher<'_> {
             return None;
         }
         let mut substitution = self.substitution();
-        let mut tests = self.tests;
+        let (own_tests, mut tests) = (self.tests.len(), self.tests);
         tests.extend(
             self.equations
                 .iter()
@@ -406,12 +416,29 @@ impl Matcher<'_> {
             let (Body::Value(value), false) = (&body, is_tested) else {
                 return None;
             };
-            body = Body::Value(cut.binding(value));
+            let is_unconditional = tests.len() == own_tests;
+            let function = self.clause.head(false).or(self.clause.head(true));
+            let at_once = function
+                .filter(|head| is_unconditional && head.patterns.len() == 1)
+                .and_then(|head| cut.all_copies_at_once(head.constant, value));
+            body = Body::Value(cut.binding(at_once.as_ref().unwrap_or(value)));
         }
         Some(Case {
             tests,
             body,
             is_instance: self.is_instance,
         })
+    }
+}
+
+fn without_finiteness(op: Op) -> Op {
+    match op {
+        Op::Finite => Op::Power,
+        Op::NonEmptyFinite => Op::NonEmptyPower,
+        Op::Arrow(arrow) => Op::Arrow(Arrow {
+            finite: false,
+            ..arrow
+        }),
+        other => other,
     }
 }

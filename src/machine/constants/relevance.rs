@@ -1,0 +1,248 @@
+//! Which constants and axioms matter to a machine.
+
+use indexmap::IndexSet;
+
+use super::{definitions::declaration, obligations, subject};
+use crate::{
+    machine::{bounds::Bounds, facts::World, plan::is_finite, terms::leaves},
+    source::{Diagnostic, Span},
+    zcore::{
+        Child, ConstantId, Expr, ExprKind, FreeTypeId, GivenId, Pred, PredKind, Relation, Type,
+    },
+};
+
+/// In bits.
+const LARGEST_BYSTANDER: f64 = 1024.0;
+
+/// What some predicates depend on, directly or not.
+#[derive(Clone, Default)]
+pub struct Needs {
+    pub constants: IndexSet<ConstantId>,
+    pub givens: IndexSet<GivenId>,
+    free_types: IndexSet<FreeTypeId>,
+    types: rustc_hash::FxHashSet<Type>,
+}
+
+impl Needs {
+    pub fn add(&mut self, world: &World, tree: Child) {
+        for part in tree.descendants() {
+            match part {
+                Child::Expr(expr) => {
+                    self.add_type(world, expr.ty());
+                    if let ExprKind::Constant(id) = expr.kind()
+                        && self.constants.insert(*id)
+                        && let Some(value) = world.definition(*id)
+                    {
+                        self.add(world, Child::Expr(value));
+                    }
+                }
+                Child::Pred(pred) => {
+                    if let PredKind::Quantify(_, binder, _) = pred.kind() {
+                        binder
+                            .variables
+                            .iter()
+                            .for_each(|bound| self.add_type(world, &bound.ty));
+                    }
+                }
+            }
+        }
+    }
+
+    pub fn add_type(&mut self, world: &World, ty: &Type) {
+        if self.types.contains(ty) {
+            return;
+        }
+        self.types.insert(ty.clone());
+        for leaf in leaves(ty) {
+            match leaf {
+                Type::Given(id) => drop(self.givens.insert(*id)),
+                Type::Free(id) if self.free_types.insert(*id) => {
+                    let domains = world.spec().free_types[id.0]
+                        .branches
+                        .iter()
+                        .flat_map(|branch| &branch.payload);
+                    domains.for_each(|domain| self.add(world, Child::Expr(domain)));
+                }
+                _ => {}
+            }
+        }
+    }
+}
+
+/// The axioms, less those about set-valued *bystanders* if one of these cannot be stored.
+///
+/// A bystander is a loose constant that the machine never mentions, but that shares an axiom with one
+/// that it does. Without such an axiom the others can only have more solutions, so no proof is wrong.
+pub fn without_bystanders(
+    world: &World,
+    mut axioms: Vec<Pred>,
+    mentioned: &Needs,
+    bounds: &Bounds,
+    warnings: &mut Vec<Diagnostic>,
+) -> Vec<Pred> {
+    let mut linked = mentioned.clone();
+    let kept = relevant(world, &axioms, &mut linked, &mut Vec::new());
+    let constant = |id: &ConstantId| &world.spec().constants[id.0];
+    let bystanders: Vec<ConstantId> = (linked.constants.difference(&mentioned.constants))
+        .filter(|id| world.definition(**id).is_none() && constant(id).ty.element().is_some())
+        .copied()
+        .collect();
+    if bystanders.is_empty() {
+        return axioms;
+    }
+    let facts = world.start().afresh(&kept);
+    let is_storable = |id: &ConstantId| {
+        let subject = subject(world, *id);
+        let shaped = bounds.shape(world, &subject, &facts.value(&subject.term));
+        shaped.is_ok_and(|(shape, _)| {
+            shape.log2_count(&world.globals.given_sizes) <= LARGEST_BYSTANDER
+        })
+    };
+    let Some(vast) = bystanders.iter().find(|id| !is_storable(id)).map(constant) else {
+        return axioms;
+    };
+    let message = format!(
+        "`{}` is too large to store, so the axioms about it, and about any other set that the machine never mentions, are taken on trust",
+        vast.name
+    );
+    warnings.push(
+        Diagnostic::warning("unchecked-axiom", vast.span, message).hint(
+            "if they narrow other constants, a counterexample may use values that they exclude",
+        ),
+    );
+    let looseness = looseness(world);
+    axioms.retain(|axiom| !(loose_in(&looseness, axiom).iter()).any(|id| bystanders.contains(id)));
+    axioms
+}
+
+/// For each constant, the loose ones that it depends on, or itself if it is loose.
+pub fn looseness(world: &World) -> Vec<Vec<ConstantId>> {
+    let ids = || (0..world.spec().constants.len()).map(ConstantId);
+    let mut users = vec![Vec::new(); ids().len()];
+    for id in ids() {
+        let used = world
+            .definition(id)
+            .map(|value| Child::Expr(value).constants());
+        used.into_iter()
+            .flatten()
+            .for_each(|used| users[used.0].push(id));
+    }
+    let mut depends = vec![Vec::new(); users.len()];
+    for loose in ids().filter(|id| world.definition(*id).is_none()) {
+        let mut pending = vec![loose];
+        while let Some(id) = pending.pop() {
+            if depends[id.0].last() != Some(&loose) {
+                depends[id.0].push(loose);
+                pending.extend(&users[id.0]);
+            }
+        }
+    }
+    depends
+}
+
+pub fn loose_in(looseness: &[Vec<ConstantId>], pred: &Pred) -> Vec<ConstantId> {
+    Child::Pred(pred)
+        .constants()
+        .into_iter()
+        .flat_map(|id| looseness[id.0].clone())
+        .collect()
+}
+
+/// The axioms that bear on what is needed, restated so that no definition has to be listed.
+pub fn relevant(
+    world: &World,
+    axioms: &[Pred],
+    needs: &mut Needs,
+    warnings: &mut Vec<Diagnostic>,
+) -> Vec<Pred> {
+    let looseness = looseness(world);
+    let mut waiting: Vec<(usize, &Pred, Vec<ConstantId>)> = axioms
+        .iter()
+        .enumerate()
+        .map(|(index, axiom)| (index, axiom, loose_in(&looseness, axiom)))
+        .collect();
+    let mut kept: Vec<(usize, Pred)> = Vec::new();
+    loop {
+        let bears = |(_, axiom, loose): &mut (usize, &Pred, Vec<ConstantId>)| {
+            let is_needed = |id: &ConstantId| needs.constants.contains(id);
+            let is_simple = |id: &ConstantId| {
+                world.spec().constants[id.0].ty.element().is_none()
+                    || world.spec().constants[id.0].abbreviates.is_some()
+            };
+            let mentioned = Child::Pred(axiom).constants();
+            match declaration(axiom) {
+                Some((id, _)) if is_needed(&id) => true,
+                _ if !loose.is_empty() => loose.iter().any(is_needed),
+                _ => {
+                    mentioned.is_empty()
+                        || world.start().refutes(axiom)
+                        || (mentioned.iter().any(is_needed)
+                            && mentioned.iter().all(|id| is_needed(id) || is_simple(id)))
+                }
+            }
+        };
+        let found: Vec<_> = waiting.extract_if(.., bears).collect();
+        if found.is_empty() {
+            kept.sort_by_key(|(index, _)| *index);
+            return Pred::all(kept.into_iter().map(|(_, axiom)| axiom), Span::NONE).conjuncts();
+        }
+        for (index, axiom, _) in found {
+            for claim in restated(world, axiom) {
+                if lists_infinite_definition(world, &claim) {
+                    warnings.push(unchecked(axiom, "that would list an infinite set"));
+                } else {
+                    needs.add(world, Child::Pred(&claim));
+                    kept.push((index, claim));
+                }
+            }
+        }
+    }
+}
+
+/// What of the axiom is not evident.
+fn restated(world: &World, axiom: &Pred) -> Vec<Pred> {
+    let claims = match declaration(axiom).map(|(id, set)| (world.definition(id), set)) {
+        Some((None, _)) => return vec![axiom.clone()],
+        Some((Some(value), set)) => obligations::membership(world, value, set),
+        None => vec![axiom.clone()],
+    };
+    claims
+        .into_iter()
+        .filter(|claim| !world.start().proves(claim))
+        .collect()
+}
+
+/// Whether an infinite function or set is used other than to apply it or to ask about a member.
+fn lists_infinite_definition(world: &World, claim: &Pred) -> bool {
+    let is_infinite = |expr: &Expr| {
+        expr.free().is_empty() && expr.ty().element().is_some() && !is_finite(&world.globals, expr)
+    };
+    Child::Pred(claim).descendants().into_iter().any(|part| {
+        let Child::Pred(pred) = part else {
+            return false;
+        };
+        match pred.kind() {
+            PredKind::Relate(Relation::Member, _, set)
+                if matches!(set.kind(), ExprKind::Carrier(_)) =>
+            {
+                false
+            }
+            PredKind::Relate(
+                Relation::Member | Relation::NotMember | Relation::Subset,
+                left,
+                _,
+            ) => is_infinite(left),
+            PredKind::Relate(_, left, right) => is_infinite(left) && is_infinite(right),
+            _ => false,
+        }
+    })
+}
+
+pub fn unchecked(axiom: &Pred, why: &str) -> Diagnostic {
+    Diagnostic::warning(
+        "unchecked-axiom",
+        axiom.span(),
+        format!("this axiom is taken on trust: {why}"),
+    )
+    .hint("the definitions are used as they are; if they break it, the specification has no model")
+}
