@@ -74,6 +74,9 @@ fn value(shape: &Shape, datum: &Datum) -> Option<Value> {
         (Shape::Range(..) | Shape::Integers | Shape::Reals, Datum::Number(number)) => {
             Some(Value::rational(number.clone()))
         }
+        (Shape::Among(numbers), Datum::Variant(index, None)) => {
+            numbers.get(*index).copied().map(Value::integer)
+        }
         (Shape::Given(_), Datum::Variant(index, None)) => Some(Value::Element(*index as u32)),
         (Shape::Free(_, branches), Datum::Variant(variant, payload)) => {
             let mut present = branches

@@ -47,6 +47,9 @@ pub fn partial_functions(pairs: &Shape) -> Shape {
 /// A shape with all the values of both.
 pub fn join(a: &Shape, b: &Shape) -> Shape {
     use Shape::*;
+    if let Some(((a, b), (c, d))) = a.ends().zip(b.ends()).filter(|_| a != b) {
+        return Range(a.min(c), b.max(d));
+    }
     let both = |a: &Shape, b: &Shape| Arc::new(join(a, b));
     let joined_fields = || {
         layout::fields(a)
@@ -57,7 +60,6 @@ pub fn join(a: &Shape, b: &Shape) -> Shape {
     match (a, b) {
         _ if a == b || is_void(b) => a.clone(),
         _ if is_void(a) => b.clone(),
-        (Range(a, b), Range(c, d)) => Range(*a.min(c), *b.max(d)),
         (Reals, _) | (_, Reals) => Reals,
         (Integers, _) | (_, Integers) => Integers,
         (Free(id, a), Free(_, b)) => Free(*id, a.iter().zip(b.iter()).map(join_branches).collect()),

@@ -3,7 +3,7 @@
 //! Each Z value has exactly one well-formed term, so equal values have equal terms and the
 //! checkers count states as Z does. Slots that a value does not use hold their sort's filler.
 
-use super::{context::Lowering, value::Value};
+use super::{context::Lowering, scattered, value::Value};
 use crate::{
     model::{Bound, Sort, SortKind, Term, Variant},
     source::{Diagnostic, Result, Span},
@@ -66,6 +66,7 @@ impl Lowering<'_> {
         let spec = &self.globals.spec;
         match shape {
             Shape::Range(low, high) => SortKind::Range(*low, *high),
+            Shape::Among(numbers) => scattered::sort_kind(numbers),
             Shape::Integers => SortKind::Integer,
             Shape::Reals => SortKind::Real,
             Shape::Given(id) => {
@@ -176,7 +177,11 @@ impl Lowering<'_> {
             used.select(is_value, slot.equals(filler))
         };
         Ok(match shape {
-            Shape::Range(..) | Shape::Integers | Shape::Reals | Shape::Given(_) => Term::bool(true),
+            Shape::Range(..)
+            | Shape::Among(_)
+            | Shape::Integers
+            | Shape::Reals
+            | Shape::Given(_) => Term::bool(true),
             _ if is_void(shape) => Term::bool(false),
             Shape::Tuple(_) | Shape::Binding(_) => {
                 let each = fields(shape)

@@ -14,6 +14,7 @@ mod layout;
 mod operators;
 mod pack;
 mod pred;
+mod scattered;
 mod sets;
 mod solve;
 mod system;

@@ -5,6 +5,7 @@ use indexmap::IndexMap;
 use super::{
     context::Lowering,
     layout::{self, PRESENT},
+    scattered,
     sets::{Set, Side},
     value::{Partial, Value},
 };
@@ -52,6 +53,7 @@ impl Lowering<'_> {
                     term: number.clamp(*low, *high),
                 }
             }
+            (_, Shape::Among(numbers)) => scattered::pack(integer(value)?, numbers, sort),
             (_, Shape::Given(_)) => misfit(),
             (_, Shape::Tuple(_) | Shape::Binding(_)) => {
                 let parts = layout::fields(shape)

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::{
-    layout,
+    layout, scattered,
     sets::{Either, Set},
 };
 use crate::{
@@ -76,6 +76,7 @@ impl Value {
     pub fn load(term: Term, shape: &Shape) -> Value {
         match shape {
             Shape::Range(..) | Shape::Integers | Shape::Reals => Value::Number(term),
+            Shape::Among(numbers) => Value::Number(scattered::number(term, numbers)),
             _ if layout::is_void(shape) => Value::Nothing,
             _ => Value::Stored(term, shape.clone()),
         }

@@ -100,6 +100,7 @@ fn width(shape: &Shape) -> u64 {
     let widest = |parts: &mut dyn Iterator<Item = &Shape>| parts.map(width).max().unwrap_or(0);
     match shape {
         Shape::Range(low, high) => high.abs_diff(*low).saturating_add(1),
+        Shape::Among(numbers) => numbers.len() as u64,
         Shape::Integers | Shape::Reals | Shape::Given(_) => 0,
         Shape::Free(_, branches) => {
             widest(&mut branches.iter().filter_map(|branch| match branch {

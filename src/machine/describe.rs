@@ -15,6 +15,7 @@ pub fn shape(spec: &Spec, whole: &Shape) -> String {
     };
     match whole {
         Shape::Range(low, high) => format!("{low}..{high}"),
+        Shape::Among(numbers) => format!("{{{}}}", numbers.iter().join(", ")),
         Shape::Integers => "ℤ".into(),
         Shape::Reals => "ℝ".into(),
         Shape::Given(id) => spec.givens[id.0].name.to_string(),

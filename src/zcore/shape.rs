@@ -9,6 +9,8 @@ use super::{FreeTypeId, GivenId, Name};
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Shape {
     Range(i64, i64),
+    /// Two or more integers, in order. Only elements and arguments have this shape.
+    Among(Arc<[i64]>),
     Integers,
     Reals,
     Given(GivenId),
@@ -45,11 +47,20 @@ pub enum BranchShape {
 }
 
 impl Shape {
+    /// The least and the greatest of its integers, if it is a finite set of those.
+    pub fn ends(&self) -> Option<(i64, i64)> {
+        match self {
+            Shape::Range(low, high) => Some((*low, *high)),
+            Shape::Among(numbers) => Some((*numbers.first()?, *numbers.last()?)),
+            _ => None,
+        }
+    }
+
     /// Whether it has `Integers` or `Reals` anywhere in it.
     pub fn is_unbounded(&self) -> bool {
         match self {
             Shape::Integers | Shape::Reals => true,
-            Shape::Range(..) | Shape::Given(_) => false,
+            Shape::Range(..) | Shape::Among(_) | Shape::Given(_) => false,
             Shape::Free(_, branches) => branches.iter().any(
                 |branch| matches!(branch, BranchShape::Payload(payload) if payload.is_unbounded()),
             ),
@@ -77,6 +88,7 @@ impl Shape {
         };
         match self {
             Shape::Range(low, high) => (*high as f64 - *low as f64 + 1.0).log2(),
+            Shape::Among(numbers) => (numbers.len() as f64).log2(),
             Shape::Integers | Shape::Reals => f64::INFINITY,
             Shape::Given(id) => f64::from(given_sizes[id.0]).log2(),
             Shape::Free(_, branches) => {

@@ -169,6 +169,9 @@ impl Writer<'_> {
     fn value(&mut self, value: &Value, shape: &Shape) {
         match (value, shape) {
             (_, Shape::Range(low, high)) => self.offset(value, *low, *high),
+            (_, Shape::Among(numbers)) => {
+                self.offset(value, numbers[0], numbers[numbers.len() - 1])
+            }
             (Value::Number(number), _) => {
                 let exact = number.exact();
                 self.bits(exact.is_some().into(), 1);
@@ -255,6 +258,7 @@ impl Reader<'_> {
     fn value(&mut self, shape: &Shape) -> Value {
         let members = match shape {
             Shape::Range(low, high) => return self.offset(*low, *high),
+            Shape::Among(numbers) => return self.offset(numbers[0], numbers[numbers.len() - 1]),
             Shape::Integers | Shape::Reals if self.bits(1) == 0 => {
                 return Value::Number(Number::Approximate(f64::from_bits(self.bits(64))));
             }

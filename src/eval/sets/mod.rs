@@ -148,6 +148,9 @@ impl Evaluator {
         };
         let form = match shape {
             Shape::Range(low, high) => return range(*low, *high),
+            Shape::Among(numbers) => {
+                return Value::set(numbers.iter().copied().map(Value::integer));
+            }
             Shape::Integers => Form::Integers(None, None),
             Shape::Reals => Form::Reals,
             Shape::Tuple(parts) => Form::Op(Op::Product, each(parts.iter().collect())),

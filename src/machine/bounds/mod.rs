@@ -7,6 +7,7 @@ mod arrays;
 mod binders;
 mod givens;
 mod literals;
+mod scattered;
 mod shaping;
 
 pub use arrays::narrow_domains;
@@ -25,6 +26,7 @@ use crate::{
     source::{Diagnostic, Result},
     zcore::{Expr, Pred, PredKind, Relation, Shape, Type, Variable},
 };
+use scattered::thinned;
 use shaping::{Assumption, Position, Shaper};
 
 pub struct Bounds {
@@ -186,6 +188,7 @@ impl Bounds {
             }
             shape = self.shape(world, subject, &whole).map_err(refuse)?.0;
         }
+        let shape = thinned(shape, term, cases);
         assumptions.extend(open);
         if let Shape::Range(low, high) = &shape {
             assumptions.truncate(1);
@@ -281,6 +284,8 @@ impl Bounds {
             .filter(|(slot, _)| !slot.assumed)
         {
             let alone = self.shape(world, subject, &certain.value(&subject.term));
+            let cases = std::slice::from_ref(&certain);
+            let alone = alone.map(|(shape, open)| (thinned(shape, &subject.term, cases), open));
             slot.assumed = alone != Ok((slot.shape.clone(), Vec::new()));
             let derived = self
                 .listed
@@ -371,7 +376,7 @@ fn every_number(ty: &Type, range: Range) -> Extent {
 
 fn has_numbers(shape: &Shape) -> bool {
     match shape {
-        Shape::Range(..) | Shape::Sequence { .. } | Shape::Bag { .. } => true,
+        Shape::Range(..) | Shape::Among(_) | Shape::Sequence { .. } | Shape::Bag { .. } => true,
         Shape::Integers | Shape::Reals | Shape::Given(_) | Shape::Free(..) => false,
         Shape::Tuple(parts) => parts.iter().any(has_numbers),
         Shape::Binding(components) => components.iter().any(|(_, part)| has_numbers(part)),

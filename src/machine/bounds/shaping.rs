@@ -235,7 +235,11 @@ impl<'a> Shaper<'a> {
     /// Whether no payload in the shape can be outside its constructor's domain.
     fn is_tight(&self, shape: &Shape) -> bool {
         match shape {
-            Shape::Range(..) | Shape::Integers | Shape::Reals | Shape::Given(_) => true,
+            Shape::Range(..)
+            | Shape::Among(_)
+            | Shape::Integers
+            | Shape::Reals
+            | Shape::Given(_) => true,
             Shape::Free(_, branches) => !branches
                 .iter()
                 .any(|branch| matches!(branch, BranchShape::Payload(_))),

@@ -30,8 +30,6 @@ pub struct Cut {
     /// The collection of that alone, and what is left.
     pub single: Subject,
     pub rest: Subject,
-    /// The members, arguments or items that it can have, if those are a display of numbers.
-    scattered: Option<Expr>,
 }
 
 impl Cut {
@@ -69,16 +67,8 @@ impl Cut {
             value,
             set: Some(set.clone()),
         };
-        let keys = match (kind, members.kind()) {
-            (Kind::Function, ExprKind::Op(Op::Product, ends)) => &ends[0],
-            _ => &members,
-        };
-        let is_display = matches!(unfold(&world.globals, keys).kind(), ExprKind::Set(_));
-        let scattered =
-            (is_display && keys.ty().element() == Some(&Type::Number)).then(|| keys.clone());
         Some(Cut {
             kind,
-            scattered,
             whole: whole.clone(),
             witness,
             taken: within(taken, &members),
@@ -215,22 +205,11 @@ impl Cut {
         let ty = whole.ty().element().expect("a collection is a set");
         let some = Expr::op(Op::Min, [whole.clone()], ty.clone(), whole.span());
         let definition = (self.witness.clone(), some);
-        let letting = |definition, body: Expr| {
-            let kind = ExprKind::Let(vec![definition], body);
-            Expr::new(kind, value.ty().clone(), value.span())
-        };
-        let body = letting(definition, value.clone());
-        // This changes no value. It spares the lowering the numbers that lie between the members.
-        let (Some(members), Some(name)) = (&self.scattered, whole.as_var()) else {
-            return body;
-        };
-        let op = match self.kind {
-            Kind::Bag | Kind::Function => Op::DomRestrict,
-            Kind::Set => Op::Intersection,
-        };
-        let operands = [members.clone(), whole.clone()];
-        let same = Expr::op(op, operands, whole.ty().clone(), whole.span());
-        letting((name.clone(), same), body)
+        Expr::new(
+            ExprKind::Let(vec![definition], value.clone()),
+            value.ty().clone(),
+            value.span(),
+        )
     }
 }
 

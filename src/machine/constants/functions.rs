@@ -139,11 +139,14 @@ impl Draft {
                 .iter()
                 .zip(&subjects)
                 .filter_map(|(pattern, subject)| Some(member(pattern, subject.set.as_ref()?)));
+            let earlier = draft.cases.iter().map(|case| case.condition(draft.span));
+            let overlapped: Vec<Pred> = earlier.filter(|it| !facts.refutes(it)).collect();
+            // The cases of a set are joined by `\lor`, so each must give way to those before it.
+            if is_set(head) {
+                case.tests.extend(overlapped.iter().map(not));
+            }
             let says_no_more = !case.is_instance
-                && draft
-                    .cases
-                    .iter()
-                    .all(|earlier| facts.refutes(&earlier.condition(draft.span)))
+                && overlapped.is_empty()
                 && world
                     .start()
                     .proves(&clause.concluding(Pred::all(in_domain, clause.span())));

@@ -277,10 +277,13 @@ impl Extent {
         }
     }
 
-    /// Exactly the values of the shape.
+    /// The values of the shape, and the integers between any that are scattered.
     pub fn of(shape: &Shape) -> Extent {
         match shape {
             Shape::Range(low, high) => Extent::number(Range::new(*low, *high)),
+            Shape::Among(numbers) => {
+                Extent::number(Range::new(numbers[0], numbers[numbers.len() - 1]))
+            }
             Shape::Integers => Extent::number(Range::between(None, None)),
             Shape::Reals | Shape::Given(_) => Extent::Any,
             Shape::Free(_, branches) => Extent::free(branches.iter().map(|branch| match branch {

@@ -77,6 +77,10 @@ impl<'a> Facts<'a> {
         facts
     }
 
+    pub fn conjuncts(&self) -> &[Pred] {
+        &self.said
+    }
+
     pub fn speaks_of(&self, name: &Name) -> bool {
         self.said.iter().any(|pred| pred.mentions(name))
     }

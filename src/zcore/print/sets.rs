@@ -90,6 +90,9 @@ impl Notation<'_> {
         };
         match shape {
             Shape::Range(low, high) => range(*low, *high),
+            Shape::Among(numbers) => term(TermKind::Set(
+                numbers.iter().copied().map(integer).collect(),
+            )),
             Shape::Integers => reference(Op::Integers.name()),
             Shape::Reals => reference(Op::Reals.name()),
             Shape::Given(id) => self.carrier(&Type::Given(*id)),
