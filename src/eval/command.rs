@@ -132,7 +132,8 @@ impl Command {
         let inputs = slots.by_ref().take(operation.inputs.len()).collect();
         let outputs = slots.by_ref().take(operation.outputs.len()).collect();
         let next = slots.collect();
-        let problem = Problem::new(evaluator, &wanted, &hidden, &conjuncts);
+        let problem = Problem::new(evaluator, &wanted, &hidden, &conjuncts)
+            .deriving(|variable| is_assigned(&variable.name));
         Command {
             problem,
             inputs,

@@ -21,6 +21,8 @@ const FEW: f64 = 8.0;
 /// What the ways whose cases cannot be counted are taken to cost.
 const SPLIT: f64 = 256.0;
 const DEFINITION: f64 = 4096.0;
+/// Added for guessing a derived unknown: its sources must still be gone through for each guess.
+const GUESS: f64 = 1e5;
 const LAST_RESORT: f64 = 1e6;
 
 pub(super) enum Choice<'p> {
@@ -42,10 +44,26 @@ pub(super) enum Choice<'p> {
 struct Best<'p> {
     cost: f64,
     choice: Option<Choice<'p>>,
+    /// The derived unknowns that have no value yet.
+    derived: Vec<Slot>,
 }
 
 impl<'p> Best<'p> {
     fn offer(&mut self, cost: f64, choice: Choice<'p>) {
+        let is_guess = match &choice {
+            Choice::Draw { pattern, .. } => {
+                self.derived.iter().any(|it| pattern.needs.contains(it))
+            }
+            Choice::Assign(slot, _)
+            | Choice::Construct(Unknown { slot, .. }, _)
+            | Choice::Split(Unknown { slot, .. }) => self.derived.contains(slot),
+            Choice::Unfold(..) | Choice::Fail => false,
+        };
+        let cost = if is_guess && cost > 1.0 {
+            cost + GUESS
+        } else {
+            cost
+        };
         if cost < self.cost {
             (self.cost, self.choice) = (cost, Some(choice));
         }
@@ -74,9 +92,12 @@ impl<'p> Search<'p, '_> {
         evaluator: &mut Evaluator,
         rest: &[&'p Formula],
     ) -> Attempt<Flow> {
+        let derived = (self.wanted.iter().chain(self.hidden.iter().copied()))
+            .filter(|unknown| unknown.is_derived && evaluator.get(unknown.slot).is_none());
         let mut best = Best {
             cost: f64::INFINITY,
             choice: None,
+            derived: derived.map(|unknown| unknown.slot).collect(),
         };
         let sets = self.offer_draws(evaluator, rest, &mut best)?;
         if best.cost > FEW {

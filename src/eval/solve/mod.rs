@@ -56,6 +56,8 @@ pub(super) struct Problem {
 struct Unknown {
     variable: Variable,
     slot: Slot,
+    /// Whether an equation gives it once the unknowns that are not derived have values.
+    is_derived: bool,
     carrier: OnceCell<Rc<Term>>,
     /// For a tuple or a binding: its components, and the equation that assembles them.
     components: OnceCell<Box<Problem>>,
@@ -71,6 +73,7 @@ impl Problem {
         let unknowns = wanted.iter().chain(hidden).map(|variable| Unknown {
             variable: variable.clone(),
             slot: evaluator.slot(&variable.name),
+            is_derived: false,
             carrier: OnceCell::new(),
             components: OnceCell::new(),
         });
@@ -84,6 +87,14 @@ impl Problem {
             wanted: wanted.len(),
             constraints,
         }
+    }
+
+    /// Marks the unknowns that equations give in terms of the others.
+    pub fn deriving(mut self, is_derived: impl Fn(&Variable) -> bool) -> Problem {
+        for unknown in &mut self.unknowns {
+            unknown.is_derived = is_derived(&unknown.variable);
+        }
+        self
     }
 
     /// The slots of the unknowns that the caller wants.
