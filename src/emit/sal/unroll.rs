@@ -11,7 +11,9 @@ use crate::{
         circuit::{Bundle, Bundles, Circuit, Domain, Gate, Grounder, Kind, Operator, Wire, Wiring},
         inventory, size,
     },
-    model::{Arithmetic, Claim, Idle, Model, Role, Sort, SortKind, Term, TermKind, VariableId},
+    model::{
+        Arithmetic, Claim, Command, Idle, Model, Role, Sort, SortKind, Term, TermKind, VariableId,
+    },
     source::Result,
 };
 
@@ -40,12 +42,14 @@ pub fn unroll_costly_conditions(model: &Model) -> Result<Model> {
         }
         unroller.costs.push(unroller.cost(definition.body));
     }
-    let steps = cheaper
-        .operations
-        .iter_mut()
-        .flat_map(|operation| &mut operation.commands);
-    for command in cheaper.initial.iter_mut().chain(steps) {
-        command.guard = unroller.condition(command.guard);
+    for command in &mut cheaper.initial {
+        unroller.command(command, TermKind::Variable);
+    }
+    for command in (cheaper.operations.iter_mut()).flat_map(|operation| &mut operation.commands) {
+        unroller.command(command, |id| match model.variables[id.0].role {
+            Role::State => TermKind::Next(id),
+            _ => TermKind::Variable(id),
+        });
     }
     if let Idle::When(stuck) = &mut cheaper.idle {
         *stuck = unroller.condition(*stuck);
@@ -84,20 +88,40 @@ struct Unroller<'a> {
 }
 
 impl Unroller<'_> {
+    /// A costly assignment becomes an equation in the guard, where it can be a circuit. `assigned`
+    /// is how the guard refers to what the command gives a variable.
+    fn command(&mut self, command: &mut Command, assigned: impl Fn(VariableId) -> TermKind) {
+        let mut conditions = vec![self.condition(command.guard)];
+        command.assignments.retain(|&(id, value)| {
+            let target = Term::new(assigned(id), self.model.variables[id.0].sort);
+            let equation = Term::new(TermKind::Equal(target, value), Sort::bool());
+            let Some(circuit) = self.cheaper(equation) else {
+                return true;
+            };
+            conditions.push(circuit);
+            command.chosen.push(id);
+            false
+        });
+        command.guard = match conditions[..] {
+            [guard] => guard,
+            _ => Term::all(conditions),
+        };
+    }
+
     fn condition(&mut self, term: Term) -> Term {
         if self.cost(term) <= AFFORDABLE {
             return term;
         }
-        let conjuncts = term.conjuncts().into_iter().map(|conjunct| {
-            let cost = self.cost(conjunct);
-            let unrolled = (cost > AFFORDABLE)
-                .then(|| self.unrolled(conjunct))
-                .flatten();
-            unrolled
-                .filter(|it| self.cost(*it) * LEAST_GAIN < cost)
-                .unwrap_or(conjunct)
-        });
+        let conjuncts = term.conjuncts().into_iter();
+        let conjuncts = conjuncts.map(|it| self.cheaper(it).unwrap_or(it));
         Term::all(conjuncts.collect::<Vec<_>>())
+    }
+
+    /// The condition's circuit, if that is worth having.
+    fn cheaper(&mut self, term: Term) -> Option<Term> {
+        let cost = self.cost(term);
+        let unrolled = (cost > AFFORDABLE).then(|| self.unrolled(term)).flatten();
+        unrolled.filter(|it| self.cost(*it) * LEAST_GAIN < cost)
     }
 
     /// Roughly how many nodes SAL makes of the term.
