@@ -1,7 +1,8 @@
 //! The order of the checker's variables, which decides the size of its BDDs.
 //!
 //! What steers a step comes first. Then come the parts of sets and functions, all those of one key
-//! together, since an operation usually relates them. The bits of words are interleaved.
+//! together, since an operation usually relates them. The bits of words are interleaved, and so are
+//! those of neighbouring numbers that the model compares.
 
 use indexmap::IndexMap;
 use itertools::Itertools;
@@ -25,6 +26,8 @@ pub struct Site {
     pub keys: Vec<Key>,
     /// 0 unless it is a word.
     pub word_bits: u32,
+    /// If it is a number and no word, its lowest and highest values, and its bits in the checker.
+    pub number: Option<((i128, i128), u32)>,
 }
 
 impl Site {
@@ -33,7 +36,7 @@ impl Site {
     }
 }
 
-/// A scalar, or one bit of a word.
+/// A scalar, or one bit of a number.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Place {
     /// The index of its site.
@@ -61,9 +64,60 @@ pub fn order(model: &Model, sites: &[Site], late: impl Fn(&Site) -> bool) -> Vec
     let bits = ((0..widest).rev().cartesian_product(words))
         .filter(|(bit, scalar)| *bit < sites[*scalar].word_bits)
         .map(|(bit, scalar)| (scalar, Some(bit)));
-    (others.into_iter().map(|scalar| (scalar, None)).chain(bits))
+    let compared = compared(model);
+    let neighbours = others.into_iter().chunk_by(|scalar| rank(&sites[*scalar]));
+    let others =
+        (neighbours.into_iter()).flat_map(|(_, scalars)| interleave(scalars, sites, &compared));
+    (others.chain(bits))
         .map(|(scalar, bit)| Place { scalar, bit })
         .collect()
+}
+
+/// The scalars, with the compared numbers of each range woven together where the first of them was.
+fn interleave(
+    scalars: impl Iterator<Item = usize>,
+    sites: &[Site],
+    compared: &FxHashSet<VariableId>,
+) -> Vec<(usize, Option<u32>)> {
+    let mut groups: IndexMap<_, Vec<usize>> = IndexMap::new();
+    for scalar in scalars {
+        let number = sites[scalar]
+            .number
+            .filter(|_| sites[scalar].is_of(compared));
+        groups.entry(number.ok_or(scalar)).or_default().push(scalar);
+    }
+    let places = groups.into_iter().flat_map(|group| match group {
+        (Ok((_, width)), scalars) if scalars.len() > 1 => {
+            ((0..width).rev().cartesian_product(scalars))
+                .map(|(bit, scalar)| (scalar, Some(bit)))
+                .collect()
+        }
+        (_, scalars) => vec![(scalars[0], None)],
+    });
+    places.collect()
+}
+
+/// The stored variables with a number in them that is ordered against another stored number.
+fn compared(model: &Model) -> FxHashSet<VariableId> {
+    fn owner(term: Term) -> Option<VariableId> {
+        use TermKind::*;
+        match *term.kind() {
+            Variable(id) | Next(id) => Some(id),
+            Field(whole, _) | Payload(whole, _) | Index(whole, _) | Clamp(whole) => owner(whole),
+            Arithmetic(_, number, offset) if matches!(offset.kind(), Int(_)) => owner(number),
+            _ => None,
+        }
+    }
+    let stored = |term| owner(term).filter(|id| inventory::is_stored(&model.variables[id.0]));
+    let bodies = model.definitions.iter().map(|it| it.body);
+    let roots = bodies.chain(inventory::roots(model)).collect_vec();
+    let pairs = inventory::subterms(&roots)
+        .into_iter()
+        .filter_map(|term| match *term.kind() {
+            TermKind::Less(a, b) | TermKind::LessEqual(a, b) => Some([stored(a)?, stored(b)?]),
+            _ => None,
+        });
+    pairs.flatten().collect()
 }
 
 /// Keys that can be equal: those of one sort, or all numbers.

@@ -12,7 +12,6 @@ use crate::{
     emit::{
         Destination,
         sal::{self, Legend},
-        smv,
     },
     model::{Claim, Model, Property, Role, Sort, Term, TermKind, Variable, VariableId},
     source::{Result, Sources, Span},
@@ -33,6 +32,8 @@ const PRINTING: [&str; 3] = [
 
 const STOPPED: &str = "the search stopped at the first violation";
 
+const BDD_OPTIONS: [&str; 3] = [sal::KEEP_ORDER, "-io", "model.order"];
+
 /// The error is why there is no answer.
 type Attempt<T> = std::result::Result<T, String>;
 
@@ -40,8 +41,6 @@ pub fn check(model: &Model, settings: &Settings) -> Result<Answers> {
     let count = model.properties.len();
     let model = with_probe(model);
     let (output, legend) = sal::write(&model, &Sources::default(), Destination::File(CONTEXT))?;
-    let has_small_relation =
-        settings.bmc.is_none() && !legend.is_infinite && smv::has_small_relation(&model);
     let answers = Folder::new(settings.timeout).and_then(|folder| {
         folder.write_output(&format!("{CONTEXT}.sal"), &output)?;
         Session {
@@ -49,7 +48,6 @@ pub fn check(model: &Model, settings: &Settings) -> Result<Answers> {
             legend: &legend,
             settings,
             folder,
-            has_small_relation,
         }
         .answers()
     });
@@ -83,7 +81,6 @@ struct Session<'a> {
     legend: &'a Legend,
     settings: &'a Settings,
     folder: Folder,
-    has_small_relation: bool,
 }
 
 impl Session<'_> {
@@ -91,7 +88,7 @@ impl Session<'_> {
         let count = self.model.properties.len() - 1;
         let depth = (self.settings.bmc).or(self.legend.is_infinite.then_some(DEFAULT_DEPTH));
         let whole = match depth {
-            None => Some(self.run("sal-smc", &self.bdd_options(), None)?),
+            None => Some(self.run("sal-smc", &BDD_OPTIONS, None)?),
             Some(_) => None,
         };
         // The probe fails at once or never.
@@ -141,13 +138,6 @@ impl Session<'_> {
         ))
     }
 
-    fn bdd_options(&self) -> Vec<&'static str> {
-        let mut options = vec!["-io", "model.order"];
-        // Splitting a small relation takes SAL longer than the whole search.
-        options.extend(self.has_small_relation.then_some("--monolithic"));
-        options
-    }
-
     fn path(&self, printed: &str) -> Option<Path> {
         sal_trace::read(self.model, self.legend, printed)
     }
@@ -180,7 +170,7 @@ impl Session<'_> {
     }
 
     fn branching(&self, index: usize) -> Attempt<Answer> {
-        let run = self.run("sal-wmc", &self.bdd_options(), Some(index))?;
+        let run = self.run("sal-wmc", &BDD_OPTIONS, Some(index))?;
         // The path that it shows for any other operator is no counterexample on its own.
         let is_always = matches!(
             self.model.properties[index].claim,

@@ -4,7 +4,10 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+mod constants;
 mod idling;
+mod unbounded;
+mod unrolling;
 
 use std::{
     fs,

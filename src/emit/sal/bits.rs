@@ -81,8 +81,14 @@ impl<'a> Layout<'a> {
                 }
             }
             (kind, _) => {
-                if matches!(kind, SortKind::Range(..)) && sort.count() > WIDE as f64 {
-                    site.word_bits = width(sort);
+                match *kind {
+                    SortKind::Range(..) if sort.count() > WIDE as f64 => {
+                        site.word_bits = width(sort)
+                    }
+                    SortKind::Range(low, high) => {
+                        site.number = Some(((low.into(), high.into()), width(sort)))
+                    }
+                    _ => {}
                 }
                 self.scalar(name, width(sort), site);
             }

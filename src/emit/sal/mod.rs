@@ -1,6 +1,7 @@
 //! The SAL back end. SAL has the model's sorts and quantifiers, so nothing is unrolled, and the
 //! text hardly grows with the bounds.
 
+mod atoms;
 mod bits;
 mod context;
 mod definitions;
@@ -17,6 +18,7 @@ use askama::Template;
 use rustc_hash::FxHashMap;
 
 use self::{
+    atoms::{Atom, Counter, Occurrences},
     context::{Context, enumeration},
     module::{Inputs, Module, Steps, Writer},
     terms::{Printer, negation},
@@ -36,6 +38,10 @@ use crate::{
     temporal::{Connective, Formula, Modality, Paths},
 };
 pub use context::field_names;
+
+/// Without this option SAL sifts the order to suit the transition relation, which takes time and
+/// usually suits the sets of states less well.
+pub const KEEP_ORDER: &str = "--num-reorders=0";
 
 /// In any mixture of cases.
 const KEYWORDS: &str = "type array of with lambda forall exists let in if then else elsif endif \
@@ -173,7 +179,9 @@ pub fn write(
     if !is_infinite {
         with_guards.extend(observed::in_guards(model, &mut printer.context.values));
     }
+    let occurrences = atoms::name_all(model, &claims, &mut printer.context.values);
     let mut writer = Writer {
+        occurrences: &occurrences,
         observed: &with_guards,
         model,
         sources,
@@ -200,7 +208,10 @@ pub fn write(
     for (property, claim) in model.properties.iter().zip(&claims) {
         let (name, is_branching) = (theorem_names.own(&property.name), claim.is_branching());
         let module = &modules[if is_branching { modules.len() - 1 } else { 0 }].name;
-        let claim = formula(&mut printer, &steps, claim).doc;
+        let claim = match atoms::invariant(claim) {
+            Some(term) => Phrase::call(text("G"), [printer.shared(term)]).doc,
+            None => formula(&occurrences, &mut Counter::default(), &steps, claim).doc,
+        };
         statements.push(render(
             hang(format!("{name}: THEOREM {module} |-"), claim),
             2,
@@ -258,7 +269,10 @@ pub fn write(
 fn command(context: &str, theorems: &[Theorem], is_infinite: bool, stands_alone: bool) -> String {
     let (order, place) = match stands_alone {
         true => (String::new(), format!("saved as {context}.sal")),
-        false => (format!(" -io {context}.order"), "in this folder".into()),
+        false => (
+            format!(" {KEEP_ORDER} -io {context}.order"),
+            "in this folder".into(),
+        ),
     };
     let (command, remark) = if is_infinite {
         (
@@ -315,21 +329,24 @@ fn steps(model: &Model, context: &mut Context, are_recorded: bool) -> Steps {
     }
 }
 
-fn formula(printer: &mut Printer, steps: &Steps, claim: &Formula<Term>) -> Phrase {
-    let mut part = |part| formula(printer, steps, part);
+fn formula(
+    names: &Occurrences,
+    counter: &mut Counter,
+    steps: &Steps,
+    claim: &Formula<Term>,
+) -> Phrase {
+    let mut part = |part| formula(names, counter, steps, part);
     let operator = |paths, letter| match paths {
         Paths::This => text(letter),
         Paths::All => text("A").append(letter),
         Paths::Some => text("E").append(letter),
     };
     match claim {
-        Formula::Holds(term) => printer.shared(*term),
+        Formula::Holds(term) => Phrase::atom(&names[&counter.next(Atom::Holds(*term))]),
         Formula::Taken(operation) => {
-            let (record, _) = steps
-                .record
-                .as_ref()
-                .expect("steps are recorded if a claim names one");
-            Phrase::atom(format!("X({record} = {})", steps.names[*operation]))
+            let name = names.get(&counter.next(Atom::Arrived(*operation))).cloned();
+            let arrived = name.unwrap_or_else(|| steps.led_here(*operation));
+            Phrase::atom(format!("X({arrived})"))
         }
         Formula::Not(p) => negation(part(p)),
         Formula::Connect(connective, p, q) => {

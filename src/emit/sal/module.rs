@@ -2,11 +2,15 @@
 
 use itertools::Itertools;
 
-use super::{observed::Observed, terms::Printer};
+use super::{
+    atoms::{Atom, Occurrences},
+    observed::Observed,
+    terms::Printer,
+};
 use crate::{
     emit::{
         comments, inventory,
-        layout::{Doc, Level, hang, render},
+        layout::{Doc, Level, hang, render, text},
     },
     model::{self, Idle, Model, Role, Sort, Term, TermKind, VariableId},
     source::Sources,
@@ -46,6 +50,15 @@ pub struct Steps {
     pub record: Option<(String, String)>,
 }
 
+impl Steps {
+    /// That the last step was one of the operation.
+    pub fn led_here(&self, operation: usize) -> String {
+        let record = self.record.as_ref();
+        let (record, _) = record.expect("steps are recorded if a claim names one");
+        format!("{record} = {}", self.names[operation])
+    }
+}
+
 /// Where a module keeps the operations' inputs.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Inputs {
@@ -63,6 +76,7 @@ pub struct Writer<'a, 'b> {
     pub inputs: Inputs,
     /// The statements that the module defines as variables.
     pub observed: &'a Observed,
+    pub occurrences: &'a Occurrences,
 }
 
 impl Writer<'_, '_> {
@@ -126,8 +140,7 @@ impl Writer<'_, '_> {
                 .map(|(name, sort)| format!("LOCAL {name}: {sort}")),
         );
         lines.extend(
-            self.observed
-                .values()
+            (self.observed.values().chain(self.occurrences.values()))
                 .map(|name| format!("LOCAL {name}: BOOLEAN")),
         );
         lines
@@ -135,8 +148,16 @@ impl Writer<'_, '_> {
 
     fn definitions(&mut self) -> Vec<String> {
         let observed = self.observed.iter();
-        observed
-            .map(|(term, name)| render(self.equation(name, *term), DEFINITION_INDENT))
+        let observed = observed.map(|(term, name)| (Atom::Holds(*term), name));
+        let occurrences = self.occurrences.iter().map(|(at, name)| (at.0, name));
+        let definitions = observed.chain(occurrences).map(|(atom, name)| match atom {
+            Atom::Holds(term) => self.equation(name, term),
+            Atom::Arrived(operation) => {
+                text(format!("{name} = ({})", self.steps.led_here(operation)))
+            }
+        });
+        definitions
+            .map(|it| render(it, DEFINITION_INDENT))
             .collect()
     }
 

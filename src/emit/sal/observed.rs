@@ -2,8 +2,9 @@
 
 use indexmap::IndexMap;
 
+use super::atoms;
 use crate::{
-    emit::{claims, inventory, names::Names},
+    emit::{inventory, names::Names},
     model::{Binding, Model, Role, Sort, SortKind, Term, TermKind},
     temporal::Formula,
 };
@@ -17,7 +18,7 @@ const MOST_APART: f64 = 1024.0;
 /// Each with its name.
 pub type Observed = IndexMap<Term, String>;
 
-/// The statements in claims that are circuits. In a theorem `sal-smc` unshares the gates of an adder
+/// The invariants that are circuits. In a theorem `sal-smc` unshares the gates of an adder
 /// or a `LET`, which takes exponential time; in a definition it does not.
 pub fn in_claims(model: &Model, claims: &[Formula<Term>], names: &mut Names) -> Observed {
     let computes = |term: Term| {
@@ -28,11 +29,11 @@ pub fn in_claims(model: &Model, claims: &[Formula<Term>], names: &mut Names) -> 
     };
     let mut observed = Observed::new();
     for (property, claim) in model.properties.iter().zip(claims) {
-        for atom in claims::atoms(claim) {
-            let terms = inventory::with_callees(model, *atom);
+        if let Some(atom) = atoms::invariant(claim) {
+            let terms = inventory::with_callees(model, atom);
             if terms.len() > MOST_IN_THEOREM || terms.into_iter().any(computes) {
                 observed
-                    .entry(*atom)
+                    .entry(atom)
                     .or_insert_with(|| names.invent(&format!("{}_now", property.name)));
             }
         }

@@ -22,7 +22,6 @@ pub struct Legend {
     pub properties: Vec<String>,
     /// Whether the output has numbers that only nuXmv takes.
     pub needs_nuxmv: bool,
-    pub(super) is_whole: bool,
     pub(super) bundles: Bundles,
     pub(super) scalars: Scalars,
     pub(super) symbols: Symbols,

@@ -138,19 +138,12 @@ pub fn write(
     let legend = Legend {
         properties,
         needs_nuxmv,
-        is_whole: plan.is_whole,
         bundles,
         scalars,
         symbols,
         operation: selector.operation,
     };
     Ok((Output { text, companions }, legend))
-}
-
-/// Whether the transition relation is known to make a small BDD, under the order that we give.
-pub fn has_small_relation(model: &Model) -> bool {
-    write(model, &Sources::default(), Destination::Stream(""))
-        .is_ok_and(|(_, legend)| legend.is_whole)
 }
 
 /// The enumeration of what a step can be, with its symbols' names.

@@ -201,6 +201,8 @@ impl Declarer<'_> {
         }
         circuit.overflowed |= matches!(domain.kind, Kind::Word(65..));
         site.word_bits = circuit.width(wire);
+        let range = domain.range.filter(|_| domain.kind == Kind::Integer);
+        site.number = range.map(|(low, high)| ((low, high), (high - low).ilog2() + 1));
         self.scalars.list.push(Scalar { name, domain });
         self.scalars.sites.push(site);
         Bundle::One(wire)
