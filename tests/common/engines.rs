@@ -201,7 +201,7 @@ impl Job {
     fn sal_smc(&self) -> Command {
         let mut command = Tool::Sal.command();
         if self.folder().join("model.order").exists() {
-            command.args(["-io", "model.order"]);
+            command.args(["--num-reorders=0", "-io", "model.order"]);
         }
         command
     }

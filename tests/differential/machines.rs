@@ -7,6 +7,7 @@ use itertools::Itertools;
 use crate::{
     common::{answers::Verdict, paragraph},
     domain::{Domain, FLAGS},
+    formulas::{Fairness, Formula},
     generate::{Generator, pick},
     graph::{Graph, Node},
     prelude::{mentions, with_definitions},
@@ -32,6 +33,8 @@ pub struct Machine {
     operations: Vec<Schema>,
     /// Two predicates, from which the properties are made.
     observations: Vec<Term>,
+    formulas: Vec<Formula>,
+    fairness: Fairness,
 }
 
 impl Case for Machine {
@@ -50,7 +53,7 @@ impl Case for Machine {
                         if graph.nodes.iter().any(|node| node.depth >= 2)
                             && machine.operations.len() >= wanted - 1
                         {
-                            return machine;
+                            return machine.with_formulas(rng);
                         }
                         steps = graph.steps();
                     }
@@ -75,6 +78,9 @@ impl Case for Machine {
                 ..same()
             })
             .collect_vec();
+        let formulas =
+            shorter(&self.formulas).chain(with_one_smaller(&self.formulas, Formula::smaller));
+        smaller.extend(formulas.map(|formulas| Machine { formulas, ..same() }));
         smaller.extend(lists(&self.constraint).map(|constraint| Machine {
             constraint,
             ..same()
@@ -138,7 +144,13 @@ impl Case for Machine {
             expect("deadlock_free", graph.always(|node| !node.steps.is_empty()));
             expect("within_bounds", Verdict::Holds);
             text += &paragraph("zed", &format!(r"Second \defs [State | {q}]"));
-            question.temporal = graph.temporal_properties(["{Invariant}", "{Second}"]);
+            let judged = |it: &Formula| (it.to_string(), graph.satisfies(it, self.fairness));
+            question.temporal = self.formulas.iter().map(judged).collect();
+            text += match self.fairness {
+                Fairness::None => "",
+                Fairness::Weak => "% z2sal: --weak-fair Op1\n",
+                Fairness::Strong => "% z2sal: --strong-fair Op1\n",
+            };
         }
         question.answers.states = Some(graph.nodes.len() as u64 * if elements { 2 } else { 1 });
         let mut operations = (1..=self.operations.len()).map(|number| format!(" --op Op{number}"));
@@ -180,6 +192,8 @@ impl Machine {
             init: Vec::new(),
             operations: Vec::new(),
             observations: Vec::new(),
+            formulas: Vec::new(),
+            fairness: Fairness::None,
         };
         let mut generator = machine.generator(rng);
         for (name, Domain { ty, values, .. }) in BEFORE.into_iter().zip(&machine.state) {
@@ -196,6 +210,18 @@ impl Machine {
         }
         machine.observations = vec![generator.condition(1), generator.condition(1)];
         machine
+    }
+
+    fn with_formulas(mut self, rng: &mut Rng) -> Machine {
+        let unfair = Fairness::None;
+        self.fairness = pick(rng, &[unfair, unfair, Fairness::Weak, Fairness::Strong]);
+        self.formulas = (0..6).map(|_| Formula::linear(rng)).collect();
+        self.formulas.push(Formula::unity(rng));
+        if self.fairness == unfair {
+            self.formulas
+                .extend((0..3).map(|_| Formula::branching(rng)));
+        }
+        self
     }
 
     /// The constant, then the state variables.
