@@ -30,6 +30,7 @@ pub use spaces::{Product, Space};
 use super::{
     context::Lowering,
     family::{Family, Members},
+    hull, layout,
     value::{Partial, Value},
 };
 use crate::{
@@ -37,6 +38,9 @@ use crate::{
     source::{Diagnostic, Result, Span},
     zcore::{Expr, ExprKind, Op, Shape},
 };
+
+/// Fewer pairs than this are simply compared with one another.
+const MANY_PAIRS: f64 = 32.0;
 
 /// More families than this are merged into one, so that what is said of each is said once.
 const MOST_FAMILIES: usize = 3;
@@ -230,7 +234,42 @@ impl Set {
                 across,
             ]));
         }
-        self.members(cx)?.all(|pair| agrees(self, pair))
+        let members = self.members(cx)?;
+        match self.is_functional_by_counting(cx, &members, side)? {
+            Some(counted) => Ok(counted),
+            None => members.all(|pair| agrees(self, pair)),
+        }
+    }
+
+    /// With many pairs and few keys, counting each key's pairs is far less than comparing them all.
+    fn is_functional_by_counting(
+        &self,
+        cx: &Lowering,
+        members: &Members,
+        side: Side,
+    ) -> Result<Option<Term>> {
+        let copies = |family: &Family| {
+            let counts = family.variables.iter().map(|it| it.sort.count());
+            counts.product::<f64>()
+        };
+        let pairs: f64 = members.families.iter().map(copies).sum();
+        if pairs < MANY_PAIRS {
+            return Ok(None);
+        }
+        let keys = cx.optionally(|| cx.families_hull(&members.families));
+        let Some(keys) = keys.map(|pairs| hull::side(&pairs, side)) else {
+            return Ok(None);
+        };
+        if layout::is_void(&keys) || 8.0 * cx.sort(&keys).count() > pairs {
+            return Ok(None);
+        }
+        let mut is_exact = true;
+        let counted = cx.values_of("y", &keys)?.all(|key| {
+            let others = self.related(cx, side, key)?;
+            is_exact &= others.distinct;
+            Ok(others.count().at_most(Term::int(1)))
+        })?;
+        Ok(is_exact.then_some(counted))
     }
 
     pub fn apply(&self, cx: &Lowering, argument: &Value) -> Result<Partial> {
