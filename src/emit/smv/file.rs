@@ -26,6 +26,10 @@ const MOST_IN_A_ROW: usize = 6;
 /// The most statements in a section. NuSMV recurses on them all, and crashes at about 100,000.
 const MOST_STATEMENTS: usize = 200;
 
+/// The most conjuncts in the transition relation. NuSMV splits them apart, whatever the brackets,
+/// and recurses on the list. Past this they go by names, in bundles, which it keeps whole.
+const MOST_CONJUNCTS: usize = 20_000;
+
 #[derive(Template)]
 #[template(path = "model.smv", escape = "none")]
 struct File {
@@ -139,6 +143,7 @@ impl Contents<'_> {
         let init = comments::plain(&model.summary.init);
         let mut sections = vec![(init, each("INIT", &system.initial))];
         let mut parts = Vec::new();
+        let total: usize = system.steps.iter().map(|it| it.conjuncts.len()).sum();
         for section in &system.steps {
             let (title, name) = self.describe(section.subject);
             let lines = if self.is_whole {
@@ -146,6 +151,19 @@ impl Contents<'_> {
                 let conjuncts = section.conjuncts.iter().map(|it| self.printer.phrase(*it));
                 parts.push(Phrase::atom(&name));
                 vec![definition(&name, conjuncts.collect())]
+            } else if total > MOST_CONJUNCTS {
+                let bundles = section
+                    .conjuncts
+                    .chunks(total.div_ceil(MOST_CONJUNCTS / 10));
+                let lines = bundles.flat_map(|bundle| {
+                    let name = hidden.invent(&name);
+                    let conjuncts = bundle.iter().map(|it| self.printer.phrase(*it));
+                    [
+                        definition(&name, conjuncts.collect()),
+                        format!("TRANS {name}"),
+                    ]
+                });
+                lines.collect()
             } else {
                 each("TRANS", &section.conjuncts)
             };
