@@ -22,10 +22,7 @@ pub fn under_fairness(
     claim: &Claim,
     built_in: BuiltIn,
 ) -> Result<Claim> {
-    let refuse = |fault: &str, hint: &str| {
-        let message = format!("the property `{name}` {fault}");
-        Diagnostic::error("inexpressible-property", Span::NONE, message).hint(hint)
-    };
+    let refuse = |fault, hint| refusal(name, fault, hint);
     if claim.is_branching() && names_steps(claim) {
         return Err(refuse(
             "uses `[Op]` in CTL",
@@ -79,6 +76,37 @@ pub fn atoms<Atom>(claim: &Formula<Atom>) -> impl Iterator<Item = &Atom> {
 
 pub fn names_steps(claim: &Claim) -> bool {
     (claim.parts().iter()).any(|part| matches!(part, Formula::Taken(_)))
+}
+
+/// For SAL. `sal-wmc` turns a negated CTL until into a release, for which it gives wrong verdicts.
+pub fn without_negated_until(name: &str, claim: Claim) -> Result<Claim> {
+    fn has_one(claim: &Claim, positive: bool) -> bool {
+        match claim {
+            Formula::Holds(_) | Formula::Taken(_) => false,
+            Formula::Until(Paths::All | Paths::Some, ..) if !positive => true,
+            Formula::Not(p) => has_one(p, !positive),
+            Formula::Prefix(_, _, p) => has_one(p, positive),
+            Formula::Connect(Connective::Implies, p, q) => {
+                has_one(p, !positive) || has_one(q, positive)
+            }
+            Formula::Connect(_, p, q) | Formula::Until(_, p, q) | Formula::WeakUntil(p, q) => {
+                has_one(p, positive) || has_one(q, positive)
+            }
+        }
+    }
+    if !has_one(&claim, true) {
+        return Ok(claim);
+    }
+    Err(refusal(
+        name,
+        "negates `A[f U g]` or `E[f U g]`, for which SAL gives wrong verdicts",
+        "use NuSMV, or write `not E[f U g]` in LTL as `not (f U g)`",
+    ))
+}
+
+fn refusal(name: &str, fault: &str, hint: &str) -> Diagnostic {
+    let message = format!("the property `{name}` {fault}");
+    Diagnostic::error("inexpressible-property", Span::NONE, message).hint(hint)
 }
 
 /// `p W q` as `(p U q) or G p`.

@@ -2,12 +2,12 @@
 //! scripts in `mocks/`, so the tests in this file need no real one.
 #![cfg(unix)]
 
+mod circuits;
 #[path = "../common/mod.rs"]
 mod common;
-mod constants;
+mod formulas;
 mod idling;
 mod unbounded;
-mod unrolling;
 
 use std::{
     fs,

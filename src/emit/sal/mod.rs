@@ -145,7 +145,8 @@ pub fn write(
                 Box::new(Formula::Holds(*term)),
             )),
             Claim::Temporal(claim) => {
-                claims::under_fairness(model, &property.name, claim, BuiltIn::None)
+                let claim = claims::under_fairness(model, &property.name, claim, BuiltIn::None)?;
+                claims::without_negated_until(&property.name, claim)
             }
         });
     let claims = claims.collect::<Result<Vec<_>>>()?;

@@ -237,6 +237,14 @@ impl Printer<'_> {
         let truncation_is_floor = least(a) >= 0 && least(b) > 0;
         let member = match operator {
             Arithmetic::Add => return self.infix(Level::Sum, a, "+", b),
+            // SAL's circuit for `-` can overflow on a negative operand. That for `*` does not.
+            Arithmetic::Subtract if least(b) < 0 && *b.sort().kind() != SortKind::Real => {
+                let opposite = Phrase::infix(Level::Product, number(-1), "*", self.phrase(b));
+                return match a.kind() {
+                    TermKind::Int(0) => opposite,
+                    _ => Phrase::infix(Level::Sum, self.phrase(a), "+", opposite),
+                };
+            }
             Arithmetic::Subtract => return self.infix(Level::Sum, a, "-", b),
             Arithmetic::Multiply => return self.infix(Level::Product, a, "*", b),
             Arithmetic::Div if truncation_is_floor => {

@@ -1,4 +1,4 @@
-//! Temporal formulas with parts that are constant, on which SAL's own simplifier goes wrong.
+//! Temporal formulas on which SAL goes wrong: those with constant parts, and negated CTL untils.
 
 use serde_json::Value;
 
@@ -44,4 +44,25 @@ fn sal_decides_them() {
 #[test]
 fn nusmv_decides_them() {
     assert_verdicts(Tool::NuSmv, "nusmv");
+}
+
+#[test]
+fn a_negated_ctl_until_is_refused_for_sal_alone() {
+    let status = |target, formula| {
+        run(z2sal()
+            .args(["--target", target, "--property", &format!("p: {formula}")])
+            .arg(in_repository("z-samples/dead_end.tex")))
+        .status
+    };
+    for (formula, is_negated) in [
+        ("not E[e(Spin) U e(Fall)]", true),
+        ("AG (A[e(Spin) U e(Fall)] => e(Slip))", true),
+        ("E[true U not A[e(Spin) U e(Fall)]]", true),
+        ("not E[e(Spin) U e(Fall)] => e(Slip)", false),
+        ("not (e(Spin) U e(Fall))", false),
+    ] {
+        let expected = if is_negated { 2 } else { 0 };
+        assert_eq!(status("sal", formula), Some(expected), "{formula}");
+        assert_eq!(status("smv", formula), Some(0), "{formula}");
+    }
 }
