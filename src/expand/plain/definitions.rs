@@ -15,8 +15,8 @@ use crate::{
     },
     types::tree::{Paragraph, ParagraphId},
     zcore::{
-        ConstantId, Expr, ExprKind, FreeTypeId, GivenId, Name, Pred, Relation, Rewriter, Spec,
-        UseRole,
+        Child, ConstantId, Expr, ExprKind, FreeTypeId, GivenId, Name, Pred, Relation, Rewriter,
+        Spec, UseRole,
         print::{Global, Notation},
     },
 };
@@ -364,7 +364,17 @@ impl<'a> Definitions<'a> {
                     .names()
                     .map(|word| memory.constants[&(id, word)])
                     .collect();
-                self.axiomatic(&constants, &memory.axioms[&id])
+                // An instance at one of these constants must come after them, and before its use.
+                let axioms = memory.axioms[&id].iter().flat_map(Pred::conjuncts);
+                let (later, now): (Vec<Pred>, Vec<Pred>) =
+                    axioms.partition(|axiom| self.has_instance_at(axiom, &constants));
+                let declaration = self.axiomatic(&constants, &now);
+                if later.is_empty() {
+                    declaration
+                } else {
+                    self.write(declaration, source.span)?;
+                    self.axiomatic(&[], &later)
+                }
             }
             Paragraph::Constraint(_) => self.axiomatic(&[], &memory.axioms[&id]),
             Paragraph::Abbreviation {
@@ -412,6 +422,32 @@ impl<'a> Definitions<'a> {
             | Paragraph::Abbreviation { .. } => return Ok(()),
         };
         self.write(paragraph, source.span)
+    }
+
+    /// Whether the axiom leads to an instance of a generic that mentions one of the constants.
+    fn has_instance_at(&self, axiom: &Pred, constants: &[ConstantId]) -> bool {
+        let instances = &self.original.expansion.memory.instances;
+        let (mut pending, mut seen) = (Child::Pred(axiom).constants(), FxHashSet::default());
+        while let Some(id) = pending.pop() {
+            let Some(&Item::Instance(index)) = self.homes.get(&Global::Constant(id)) else {
+                continue;
+            };
+            if !seen.insert(index) {
+                continue;
+            }
+            let value = self.spec.constants[id.0]
+                .abbreviates
+                .iter()
+                .map(Child::Expr);
+            let trees = instances[index].axioms.iter().map(Child::Pred).chain(value);
+            for mentioned in trees.flat_map(|tree| tree.constants()) {
+                if constants.contains(&mentioned) {
+                    return true;
+                }
+                pending.push(mentioned);
+            }
+        }
+        false
     }
 
     fn expr(&mut self, expr: &Expr) -> ast::Term {
