@@ -269,7 +269,8 @@ fn read_nusmv(output: &str) -> Option<Answers> {
     let mut answers = without_cuts();
     let (_, count) = output.split_once("reachable states: ")?;
     let count: f64 = count.split_whitespace().next()?.parse().ok()?;
-    answers.states = Some(count as u64);
+    // NuSMV's count overflows in a model with a thousand bits or so.
+    answers.states = count.is_finite().then_some(count as u64);
     for section in output.split("PROPERTY ").skip(1) {
         let says = |ending| section.lines().any(|l| l.trim_end().ends_with(ending));
         let verdict = if says(" is false") {
