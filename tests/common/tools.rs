@@ -12,8 +12,6 @@ pub enum Tool {
     NuSmv,
     /// `sal-smc`, and the programs installed with it.
     Sal,
-    /// The solver behind `sal-inf-bmc`.
-    Yices,
     Fuzz,
 }
 
@@ -22,7 +20,6 @@ impl Tool {
         match self {
             Tool::NuSmv => "NuSMV",
             Tool::Sal => "sal-smc",
-            Tool::Yices => "yices",
             Tool::Fuzz => "fuzz",
         }
     }

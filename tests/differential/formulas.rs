@@ -119,6 +119,21 @@ impl Formula {
         Formula::Binary(operator, self.into(), right.into())
     }
 
+    /// Whether a CTL until stands under an odd number of negations. z2sal refuses that for SAL.
+    pub fn negates_branching_until(&self) -> bool {
+        fn search(formula: &Formula, negated: bool) -> bool {
+            match formula {
+                Formula::Atom(_) => false,
+                Formula::Unary(operator, a) => search(a, negated != (*operator == Unary::Not)),
+                Formula::Binary(Binary::Until(Runs::All | Runs::Some), ..) if negated => true,
+                Formula::Binary(operator, a, b) => {
+                    search(a, negated != (*operator == Binary::Implies)) || search(b, negated)
+                }
+            }
+        }
+        search(self, false)
+    }
+
     pub fn smaller(&self) -> Vec<Formula> {
         match self {
             Formula::Atom(_) => Vec::new(),

@@ -144,7 +144,7 @@ impl Case for Machine {
             expect("deadlock_free", graph.always(|node| !node.steps.is_empty()));
             expect("within_bounds", Verdict::Holds);
             text += &paragraph("zed", &format!(r"Second \defs [State | {q}]"));
-            let judged = |it: &Formula| (it.to_string(), graph.satisfies(it, self.fairness));
+            let judged = |it: &Formula| (it.clone(), graph.satisfies(it, self.fairness));
             question.temporal = self.formulas.iter().map(judged).collect();
             text += match self.fairness {
                 Fairness::None => "",

@@ -11,6 +11,7 @@ use crate::{
         tools::Tool,
         z2sal,
     },
+    formulas::Formula,
     setting,
 };
 
@@ -43,7 +44,7 @@ pub struct Question {
     pub text: String,
     pub answers: Answers,
     /// Formulas for the external checkers, and whether they hold.
-    pub temporal: Vec<(String, bool)>,
+    pub temporal: Vec<(Formula, bool)>,
     /// Whether steps can be cut off. The engines must then agree on dead ends and bounds reached.
     pub open: bool,
 }
@@ -95,6 +96,9 @@ impl Finding {
 
 impl Question {
     fn put(mut self, route: Route) -> (Finding, String) {
+        if route == Route::Direct(Engine::Sal) {
+            (self.temporal).retain(|(formula, _)| !formula.negates_branching_until());
+        }
         if matches!(route, Route::Direct(Engine::NuSmv | Engine::Sal)) {
             for (number, (formula, holds)) in (1..).zip(&self.temporal) {
                 self.text += &format!("% z2sal: --property 'later{number}: {formula}'\n");
