@@ -1,4 +1,4 @@
-//! Runs the `console` blocks of the README, the manual and `tests/sessions/`.
+//! Runs the `console` blocks of the README, the manual and `tests/transcripts/`.
 //!
 //! In a block, `$ ` starts a shell command and `> ` continues it. The lines up to the next command
 //! are what it prints on both streams, and `...` stands for any lines, or within a line for any
@@ -17,7 +17,7 @@ use common::{
 use libtest_mimic::Arguments;
 
 fn main() {
-    let pages = ["", "docs", "z-samples", "tests/sessions"]
+    let pages = ["", "docs", "z-samples", "tests/transcripts"]
         .into_iter()
         .filter(|folder| in_repository(folder).is_dir())
         .flat_map(|folder| files_in(folder, "md"));
