@@ -77,7 +77,6 @@ pub fn once(folder: &Path, command: &[&str]) -> Measured {
         .filter_map(|it| it.parse().ok())
         .collect();
     match figures[..] {
-        [seconds, _] if seconds >= LIMIT as f64 - 0.5 => Err(Failure::OverLimit),
         [seconds, megabytes] if output.status.success() => {
             let printed = String::from_utf8_lossy(&output.stdout).into_owned();
             Ok(Cost {
@@ -86,6 +85,8 @@ pub fn once(folder: &Path, command: &[&str]) -> Measured {
                 printed,
             })
         }
+        // The system enforces the limit by a coarser clock than the one that it reports.
+        [seconds, _] if seconds >= 0.9 * LIMIT as f64 => Err(Failure::OverLimit),
         _ => Err(Failure::Failed),
     }
 }
