@@ -6,10 +6,12 @@
 
 use itertools::Itertools;
 
-use super::{Arithmetic, Bound, SortKind, Term, TermKind};
+use super::{Arithmetic, Bound, SortKind, Term, TermKind, exposure::by_cases};
 
 /// A variable with no more values than this is cheap to unroll, and reads better left alone.
 pub(super) const WIDEST_KEPT: f64 = 32.0;
+/// With more values than this, it is worth writing out the other variables instead.
+const WIDEST_UNROLLED: f64 = 256.0;
 /// The most cases that the body's disjunctions are split into.
 const MOST_CASES: usize = 32;
 
@@ -23,7 +25,12 @@ struct Comparison {
 
 /// `exists variable: body` without the quantifier, if that is worthwhile and possible.
 pub(super) fn eliminate(variable: Bound, body: Term) -> Option<Term> {
-    (variable.sort.count() > WIDEST_KEPT).then(|| by_limits(variable, body))?
+    let count = variable.sort.count();
+    if count <= WIDEST_KEPT || !variable.sort.is_number() {
+        return None;
+    }
+    by_limits(variable, body)
+        .or_else(|| (count > WIDEST_UNROLLED).then(|| by_cases(variable, body))?)
 }
 
 /// `exists variable: body` without the quantifier, if the variable is a number and only compared.

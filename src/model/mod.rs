@@ -6,6 +6,7 @@ mod arithmetic;
 mod binders;
 mod compound;
 mod elimination;
+mod exposure;
 mod facts;
 mod logic;
 mod pointwise;

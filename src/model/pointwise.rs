@@ -88,7 +88,7 @@ impl Term {
     }
 
     /// The map's or set's value at the key, in terms of those of its operands.
-    fn entry_at(self, key: Term) -> Term {
+    pub(super) fn entry_at(self, key: Term) -> Term {
         match *self.kind() {
             TermKind::Bind(Binding::Lambda, variable, body) => body.rewritten(variable.term(), key),
             TermKind::Update(map, at, new) => key.equals(at).select(new, map.entry_at(key)),
