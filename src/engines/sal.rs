@@ -34,6 +34,9 @@ const STOPPED: &str = "the search stopped at the first violation";
 
 const BDD_OPTIONS: [&str; 3] = [sal::KEEP_ORDER, "-io", "model.order"];
 
+const NOT_LINEAR: &str =
+    "SAL's solver takes only linear arithmetic; `--engine builtin` can still find violations";
+
 /// The error is why there is no answer.
 type Attempt<T> = std::result::Result<T, String>;
 
@@ -261,7 +264,15 @@ impl Session<'_> {
             true => "sal-inf-bmc",
             false => "sal-bmc",
         };
-        self.run(tool, &[method, "-d", &depth.to_string()], Some(index))
+        let run = self.run(tool, &[method, "-d", &depth.to_string()], Some(index))?;
+        let printed = [&run.stdout, &run.stderr];
+        if printed
+            .iter()
+            .any(|it| it.contains("non-linear arithmetic"))
+        {
+            return Err(NOT_LINEAR.to_owned());
+        }
+        Ok(run)
     }
 }
 

@@ -1,8 +1,10 @@
-//! How SAL's bounded tools share their effort among properties.
+//! SAL's bounded tools, on unbounded numbers.
+
+use std::fs;
 
 use serde_json::Value;
 
-use crate::common::{in_repository, process::run, tools::Tool, z2sal};
+use crate::common::{in_repository, process::run, scratch, tools::Tool, z2sal};
 
 /// A search of this invariant to depth 40 would never end.
 #[test]
@@ -17,4 +19,26 @@ fn induction_does_not_wait_for_a_deep_search() {
     let [deadlock, invariant] = [0, 1].map(|index| &report["properties"][index]);
     assert_eq!(invariant["verdict"], "holds", "{report}");
     assert_eq!(deadlock["trace"].as_array().map(Vec::len), Some(4));
+}
+
+#[test]
+fn a_product_of_variables_is_unknown_with_advice() {
+    if Tool::Sal.skips("a product of variables") {
+        return;
+    }
+    let folder = scratch();
+    let file = folder.path().join("squares.tex");
+    let text = r"\begin{zed}
+  State \defs [n: \nat] \also
+  Init \defs [State' | n' = 2] \also
+  Square \defs [\Delta State | n' = n * n] \also
+  Invariant \defs [State | n > 1]
+\end{zed}";
+    fs::write(&file, text).expect("a writable folder");
+    let finished = run(z2sal()
+        .args(["check", "--engine", "sal", "--unbounded"])
+        .arg(file));
+    assert_eq!(finished.status, Some(3), "{}", finished.describe());
+    let advice = "Invariant: unknown: SAL's solver takes only linear arithmetic";
+    assert!(finished.stdout.contains(advice), "{}", finished.stdout);
 }
