@@ -20,6 +20,9 @@ pub const AS_PARENT: &str = "--as-parent";
 /// In seconds of CPU time.
 pub const LIMIT: u64 = 60;
 
+/// When a command is ended. The system's clock for that can be a quarter out under load.
+const CUT_OFF: u64 = LIMIT * 3 / 2;
+
 /// A command is repeated until it has had this many runs, or this many seconds.
 const ENOUGH: (usize, f64) = (7, 4.0);
 
@@ -77,6 +80,7 @@ pub fn once(folder: &Path, command: &[&str]) -> Measured {
         .filter_map(|it| it.parse().ok())
         .collect();
     match figures[..] {
+        [seconds, _] if seconds >= LIMIT as f64 => Err(Failure::OverLimit),
         [seconds, megabytes] if output.status.success() => {
             let printed = String::from_utf8_lossy(&output.stdout).into_owned();
             Ok(Cost {
@@ -85,8 +89,6 @@ pub fn once(folder: &Path, command: &[&str]) -> Measured {
                 printed,
             })
         }
-        // The system enforces the limit by a coarser clock than the one that it reports.
-        [seconds, _] if seconds >= 0.9 * LIMIT as f64 => Err(Failure::OverLimit),
         _ => Err(Failure::Failed),
     }
 }
@@ -98,7 +100,7 @@ pub fn as_parent(command: &[OsString]) -> ExitCode {
         .stdin(Stdio::null())
         .stderr(Stdio::null());
     // SAFETY: the closure makes one system call and touches no memory.
-    unsafe { child.pre_exec(|| Ok(setrlimit(Resource::RLIMIT_CPU, LIMIT, LIMIT)?)) };
+    unsafe { child.pre_exec(|| Ok(setrlimit(Resource::RLIMIT_CPU, CUT_OFF, CUT_OFF)?)) };
     let status = child.status().expect("the command was found");
     let usage = getrusage(UsageWho::RUSAGE_CHILDREN).expect("a process may ask about its children");
     let seconds = (usage.user_time() + usage.system_time()).num_microseconds() as f64 / 1e6;
