@@ -8,7 +8,7 @@ mod measure;
 
 use std::{fs, path::Path, process::ExitCode};
 
-use measure::{Measured, best, megabytes, once, ratio, seconds};
+use measure::{Measured, best, elapsed, megabytes, once, ratio, seconds, side_by_side};
 
 const USAGE: &str = "parts: models [FAMILY...] | largest | scaling | spec FILE [FLAG...]
 With none, `models` and `scaling` run.";
@@ -134,14 +134,12 @@ fn models(folder: &Path, families: &[&str]) {
     heading(&["Family", "Checker", "Direct", "Generated", "Ratio"]);
     for family in families {
         for checker in Checker::ALL {
-            let direct = checker.check(
-                Path::new(MODELS),
-                &format!("{family}_direct"),
-                "Invariant",
-                best,
-            );
-            let generated = (checker.translate(folder, &[&format!("{MODELS}/{family}.tex")]))
-                .and_then(|_| checker.check(folder, "generated", "Invariant", best));
+            let translated = checker.translate(folder, &[&format!("{MODELS}/{family}.tex")]);
+            let check = |folder, stem: &str| checker.check(folder, stem, "Invariant", once);
+            let [direct, generated] = side_by_side([
+                &|| check(Path::new(MODELS), &format!("{family}_direct")),
+                &|| translated.clone().and_then(|_| check(folder, "generated")),
+            ]);
             if let (Ok(direct), Ok(generated)) = (&direct, &generated) {
                 let results = [direct, generated].map(|cost| checker.result(&cost.printed));
                 assert!(
@@ -236,7 +234,14 @@ fn scaling(folder: &Path) {
 fn spec(folder: &Path, file: &str, flags: &[&str]) {
     let file = std::path::absolute(file).expect("the file has a name");
     let arguments = [&[file.to_str().expect("the name was text")], flags].concat();
-    heading(&["Engine", "Translation", "Its memory", "Check", "Its memory"]);
+    heading(&[
+        "Engine",
+        "Translation",
+        "Its memory",
+        "Check",
+        "Elapsed",
+        "Its memory",
+    ]);
     for checker in Checker::ALL {
         let translation = checker.translate(folder, &arguments);
         let check = (translation.clone())
@@ -246,6 +251,7 @@ fn spec(folder: &Path, file: &str, flags: &[&str]) {
             &seconds(&translation),
             &megabytes(&translation),
             &seconds(&check),
+            &elapsed(&check),
             &megabytes(&check),
         ]);
     }
@@ -253,5 +259,12 @@ fn spec(folder: &Path, file: &str, flags: &[&str]) {
         folder,
         &[&[Z2SAL, "check", "--engine", "builtin"], &arguments[..]].concat(),
     );
-    row(&["built-in", "", "", &seconds(&search), &megabytes(&search)]);
+    row(&[
+        "built-in",
+        "",
+        "",
+        &seconds(&search),
+        &elapsed(&search),
+        &megabytes(&search),
+    ]);
 }

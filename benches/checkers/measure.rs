@@ -6,6 +6,7 @@ use std::{
     os::unix::process::CommandExt,
     path::Path,
     process::{Command, ExitCode, Stdio},
+    time::Instant,
 };
 
 use nix::sys::{
@@ -26,9 +27,14 @@ const CUT_OFF: u64 = LIMIT * 3 / 2;
 /// A command is repeated until it has had this many runs, or this many seconds.
 const ENOUGH: (usize, f64) = (7, 4.0);
 
+/// The seconds for which two commands are compared.
+const COMPARING: f64 = 10.0;
+
 #[derive(Clone)]
 pub struct Cost {
     pub seconds: f64,
+    /// By the clock, which shows what several cores are worth.
+    pub elapsed: f64,
     pub megabytes: f64,
     pub printed: String,
 }
@@ -65,9 +71,24 @@ pub fn best(folder: &Path, command: &[&str]) -> Measured {
     Ok(best)
 }
 
+/// The quickest runs of two commands. They take turns, since a machine's speed drifts.
+pub fn side_by_side(commands: [&dyn Fn() -> Measured; 2]) -> [Measured; 2] {
+    let (start, mut best) = (Instant::now(), commands.map(|command| command()));
+    while start.elapsed().as_secs_f64() < COMPARING && best.iter().all(Result::is_ok) {
+        for (best, command) in best.iter_mut().flatten().zip(commands) {
+            match command() {
+                Ok(cost) if cost.seconds < best.seconds => *best = cost,
+                _ => {}
+            }
+        }
+    }
+    best
+}
+
 pub fn once(folder: &Path, command: &[&str]) -> Measured {
     which::which(command[0]).map_err(|_| Failure::Missing)?;
     let this = std::env::current_exe().expect("the benchmark can find itself");
+    let start = Instant::now();
     let output = Command::new(this)
         .arg(AS_PARENT)
         .args(command)
@@ -85,6 +106,7 @@ pub fn once(folder: &Path, command: &[&str]) -> Measured {
             let printed = String::from_utf8_lossy(&output.stdout).into_owned();
             Ok(Cost {
                 seconds,
+                elapsed: start.elapsed().as_secs_f64(),
                 megabytes,
                 printed,
             })
@@ -119,6 +141,12 @@ pub fn seconds(measured: &Measured) -> String {
         Ok(cost) => format!("{:.3} s", cost.seconds),
         Err(failure) => failure.to_string(),
     }
+}
+
+pub fn elapsed(measured: &Measured) -> String {
+    measured
+        .as_ref()
+        .map_or(String::new(), |cost| format!("{:.3} s", cost.elapsed))
 }
 
 pub fn megabytes(measured: &Measured) -> String {

@@ -14,7 +14,7 @@ use super::{
 use crate::{
     engines::{self, Settings},
     eval::{self, Finding, Limits, Progress, Report, Trace, Verdict},
-    machine::{Claim, Machine},
+    machine::{Claim, Machine, advise},
     source::{Diagnostic, Severity},
 };
 
@@ -150,7 +150,7 @@ impl Search {
             Some(&(_, engine, name)) => (
                 name,
                 engines::check(machine, engine, &self.settings(deadline))
-                    .map_err(|refusal| crate::machine::advise(machine, refusal))?,
+                    .map_err(|refusal| advise(machine, refusal))?,
             ),
             None => (BUILTIN, self.builtin(machine, deadline)),
         };

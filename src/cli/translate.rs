@@ -13,7 +13,7 @@ use crate::{
     emit::{self, Destination},
     eval::{self, Vacuity},
     lower::{self, DeadEnds},
-    machine::Machine,
+    machine::{Machine, advise},
     source::{Diagnostic, Result, Span},
 };
 
@@ -109,6 +109,17 @@ pub fn vacuity(machine: &Machine) -> Option<Diagnostic> {
     ))
 }
 
+/// A warning, if the model is so long that a checker may not get through it.
+fn bulk(machine: &Machine, model: &str) -> Option<Diagnostic> {
+    const MEGABYTE: usize = 1_000_000;
+    let megabytes = Some(model.len() / MEGABYTE).filter(|size| *size >= 3)?;
+    let message =
+        format!("the model is {megabytes} MB long, and a checker may take minutes to load it");
+    let warning = Diagnostic::warning("too-large", Span::NONE, message)
+        .hint("`z2sal explain` gives the size of each variable; narrow the largest with `--bound` or `--size`");
+    Some(advise(machine, warning))
+}
+
 impl Output {
     pub fn is_asked_for(&self) -> bool {
         self.out.is_some() || self.target.is_some()
@@ -178,7 +189,7 @@ impl Output {
             Target::Sal => emit::sal,
             Target::Smv => emit::smv,
         };
-        let advised = |refusal| crate::machine::advise(machine, refusal);
+        let advised = |refusal| advise(machine, refusal);
         let model = lower::lower(machine, dead_ends, &mut console.warnings).map_err(advised)?;
         let name = stem(self.file().filter(|path| !is_device(path)).unwrap_or(spec));
         let destination = match self.file() {
@@ -186,6 +197,7 @@ impl Output {
             _ => Destination::Stream(&name),
         };
         let output = emit(&model, &console.sources, destination).map_err(advised)?;
+        console.warnings.extend(bulk(machine, &output.text));
         let Some(path) = self.file() else {
             console.print(output.text)?;
             return Ok(Status::Success);

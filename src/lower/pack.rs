@@ -217,9 +217,10 @@ impl Lowering<'_> {
         let position = Bound::fresh("i", layout::positions(max_length));
         let is_used = position.term().at_most(sequence.length);
         let packed = self.pack(&sequence.at(self, position.term())?, item)?;
+        let is_copied = position.term().at_most(sequence.copyable(item));
         let items = Term::map(
             position,
-            is_used.select(packed.term, self.sort(item).filler()),
+            is_copied.select(packed.term, self.sort(item).filler()),
             sort.fields()[layout::ITEMS],
         );
         let fits = Term::all([

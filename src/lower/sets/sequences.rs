@@ -13,7 +13,7 @@ use crate::{
     },
     model::{Bound, Term},
     source::Result,
-    zcore::Op,
+    zcore::{Op, Shape},
 };
 
 /// Up to this known length, positions are taken one by one and not through a variable.
@@ -26,6 +26,8 @@ pub struct Sequence {
     /// Its range starts at 0 or above.
     pub length: Term,
     items: Rc<Items>,
+    /// Set where the items past the length, up to this position, are the filler of this shape.
+    padding: Option<(u32, Shape)>,
 }
 
 impl Sequence {
@@ -37,7 +39,31 @@ impl Sequence {
         Sequence {
             length: length.clamp(0, longest),
             items: Rc::new(items),
+            padding: None,
         }
+    }
+
+    pub fn padded(self, to: u32, item: Shape) -> Sequence {
+        Sequence {
+            padding: Some((to, item)),
+            ..self
+        }
+    }
+
+    /// How far the items can be copied to a stored sequence of this item. A constant is far cheaper
+    /// for a checker than the length.
+    pub fn copyable(&self, item: &Shape) -> Term {
+        match &self.padding {
+            Some((to, own)) if own == item => Term::int((*to).into()),
+            _ => self.length,
+        }
+    }
+
+    fn tail(self) -> Sequence {
+        let padding = (self.padding.clone()).map(|(to, item)| (to.saturating_sub(1), item));
+        let length = self.length.shifted(-1);
+        let tail = Sequence::new(length, move |cx, position| self.at(cx, position.shifted(1)));
+        Sequence { padding, ..tail }
     }
 
     pub fn of(items: Vec<Value>) -> Sequence {
@@ -278,12 +304,7 @@ impl Lowering<'_> {
         match op {
             Op::Head => Ok(Partial::new(has_items, sequence.at(self, one)?)),
             Op::Last => Ok(Partial::new(has_items, sequence.at(self, length)?)),
-            Op::Tail => result(
-                has_items,
-                Sequence::new(length.shifted(-1), move |cx, position| {
-                    sequence.at(cx, position.shifted(1))
-                }),
-            ),
+            Op::Tail => result(has_items, sequence.tail()),
             Op::Front => result(
                 has_items,
                 Sequence::new(length.shifted(-1), move |cx, position| {

@@ -31,13 +31,12 @@ impl Set {
                 total,
             }),
             Shape::Sequence { item, max_length } => {
-                Set::new(Sequence::new(term.field(LENGTH), move |_, position| {
-                    Ok(Value::load(
-                        term.field(ITEMS)
-                            .index(position.clamp(1, i64::from(max_length.max(1)))),
-                        &item,
-                    ))
-                }))
+                let shape = (*item).clone();
+                let items = Sequence::new(term.field(LENGTH), move |_, position| {
+                    let position = position.clamp(1, i64::from(max_length.max(1)));
+                    Ok(Value::load(term.field(ITEMS).index(position), &item))
+                });
+                Set::new(items.padded(max_length, shape))
             }
             Shape::Bag { item, .. } => Set::new(Bag {
                 candidates: Set::new(super::Within((*item).clone())),
