@@ -328,7 +328,7 @@ impl Facts<'_> {
                 .iter()
                 .all(|other| other == source || self.has_all(other, &elements))
             {
-                self.refine(source, &Sets::of(inner.value(&bound)).extent());
+                self.refine_if_defined(source, Sets::of(inner.value(&bound)).extent());
             }
         }
         for child in Child::Pred(&conclusion).descendants() {
@@ -340,11 +340,18 @@ impl Facts<'_> {
                     .iter()
                     .all(|source| self.covers_domain(source, function))
             {
-                self.refine(
-                    function,
-                    &Sets::pairs(Extent::Any, inner.value(term)).extent(),
-                );
+                let results = Sets::pairs(Extent::Any, inner.value(term)).extent();
+                self.refine_if_defined(function, results);
             }
+        }
+    }
+
+    /// A `\forall` over an undefined set is true, so it does not show that its terms are defined.
+    fn refine_if_defined(&mut self, expr: &Expr, limit: Extent) {
+        if self.is_defined(expr) {
+            self.refine(expr, &limit);
+        } else {
+            self.record(expr, limit);
         }
     }
 
