@@ -227,7 +227,9 @@ impl Job {
 
 fn failure_of_z2sal(finished: Finished) -> Failure {
     match finished.status {
-        Some(2 | 3) => Failure::Refused(finished.stderr + &finished.stdout),
+        Some(2 | 3) if !finished.stderr.contains("panicked") => {
+            Failure::Refused(finished.stderr + &finished.stdout)
+        }
         _ => Failure::Broken(finished.describe()),
     }
 }

@@ -8,6 +8,7 @@ use crate::{
     common::{
         answers::{Answers, Verdict},
         engines::{Engine, Failure, Job},
+        process,
         tools::Tool,
         z2sal,
     },
@@ -71,7 +72,7 @@ impl Route {
 enum Finding {
     Agreed,
     Failed(Failure),
-    /// The built-in engine said that it could not tell.
+    /// z2sal said that it could not tell, or left a property out of the model.
     Undecided,
     Wrong(String),
 }
@@ -145,7 +146,16 @@ impl Question {
             job.write("spec.tex", &expansion);
         }
         match route {
-            Route::Direct(engine) => job.answers(engine),
+            Route::Direct(engine) => {
+                let mut found = job.answers(engine)?;
+                // A model may do without these, but only if z2sal has said so.
+                if !found.verdicts.contains_key("deadlock_free") && warns_of_enabledness(&job) {
+                    for name in ["deadlock_free", "within_bounds"] {
+                        found.verdicts.insert(name.to_owned(), Verdict::Unknown);
+                    }
+                }
+                Ok(found)
+            }
             Route::Expanded => job.answers(Engine::Builtin),
             Route::Fuzz => {
                 job.output(Tool::Fuzz.command().arg("spec.tex"))?;
@@ -153,6 +163,11 @@ impl Question {
             }
         }
     }
+}
+
+fn warns_of_enabledness(job: &Job) -> bool {
+    let translated = process::run(z2sal().arg("spec.tex").current_dir(job.folder()));
+    translated.stderr.contains("warning[enabledness-too-large]")
 }
 
 /// How many things had each kind of finding, and the files that show the bad ones.

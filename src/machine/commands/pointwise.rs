@@ -224,6 +224,7 @@ fn binder(variables: &[Variable], conditions: &[Pred], span: Span) -> Binder {
 /// The variables as parts of `value`, if the pattern is just those variables.
 fn matching(variables: &[Variable], pattern: &Expr, value: &Expr) -> Option<Substitution> {
     let parts = match pattern.kind() {
+        _ if pattern.ty() != value.ty() => return None,
         ExprKind::Tuple(parts) => (parts.iter().enumerate())
             .map(|(index, part)| (part, value.field(index)))
             .collect(),

@@ -311,8 +311,13 @@ impl<'w> Definitions<'w> {
         if !self.define(id, &defined) {
             return None;
         }
-        if let Some((index, _)) = domain {
-            self.axioms[index] = Pred::truth(true, constant.span());
+        if let Some((index, set)) = domain {
+            // An equation is false where a side is undefined.
+            let is_defined = self.world.start().is_defined(&set);
+            self.axioms[index] = match is_defined {
+                true => Pred::truth(true, constant.span()),
+                false => obligations::is_defined(&set),
+            };
         }
         if draft.is_complete {
             axioms.push(obligations::results_defined(&defined));

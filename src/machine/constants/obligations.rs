@@ -69,8 +69,12 @@ pub fn membership(world: &World, value: &Expr, set: &Expr) -> Vec<Pred> {
 pub fn results_defined(value: &Expr) -> Pred {
     match value.kind() {
         ExprKind::Lambda { binder, result, .. } => for_all(binder.clone(), results_defined(result)),
-        _ => member(value, &Expr::carrier(value.ty(), value.span())),
+        _ => is_defined(value),
     }
+}
+
+pub fn is_defined(value: &Expr) -> Pred {
+    member(value, &Expr::carrier(value.ty(), value.span()))
 }
 
 /// That each of `keys` is an argument of the lambda.

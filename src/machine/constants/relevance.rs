@@ -203,7 +203,12 @@ pub fn relevant(
 fn restated(world: &World, axiom: &Pred) -> Vec<Pred> {
     let claims = match declaration(axiom).map(|(id, set)| (world.definition(id), set)) {
         Some((None, _)) => return vec![axiom.clone()],
-        Some((Some(value), set)) => obligations::membership(world, value, set),
+        Some((Some(value), set)) => {
+            let mut claims = obligations::membership(world, value, set);
+            // Claims about each argument are vacuous where the declared set is undefined.
+            claims.extend((!world.start().is_defined(set)).then(|| obligations::is_defined(set)));
+            claims
+        }
         None => vec![axiom.clone()],
     };
     claims

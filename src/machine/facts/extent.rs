@@ -270,7 +270,10 @@ impl Extent {
                     .enumerate()
                     .map(|(index, gap)| self.field(index).without(gap)),
             ),
-            (_, Extent::Set(gap)) if gap.element == Extent::Never => {
+            // The empty set is no total function on something.
+            (_, Extent::Set(gap))
+                if gap.element == Extent::Never && gap.total_on == Extent::Never =>
+            {
                 self.sets().sized(Range::POSITIVE).extent()
             }
             _ => self.clone(),

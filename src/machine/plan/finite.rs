@@ -14,6 +14,13 @@ pub fn is_finite(globals: &Globals, set: &Expr) -> bool {
     Finiteness::new(globals).of(set)
 }
 
+fn is_nonzero(number: &Expr) -> bool {
+    match number.kind() {
+        ExprKind::Op(Op::Negate, of) => is_nonzero(&of[0]),
+        _ => number.as_integer().is_some_and(|number| number != 0),
+    }
+}
+
 /// Definitions followed one inside another before the answer is taken to be "finite".
 const DEEPEST: u32 = 24;
 
@@ -103,6 +110,8 @@ impl<'a> Finiteness<'a> {
                 finite(0) || finite(1)
             }
             Op::Difference | Op::RanSubtract | Op::Compose => finite(0),
+            // Only the power 0 is an identity.
+            Op::Iterate if is_nonzero(&operands[1]) => finite(0),
             Op::DomSubtract => finite(1),
             Op::Extract | Op::Filter | Op::BigIntersection => true,
             Op::BigUnion => match operands[0].kind() {
