@@ -1,10 +1,8 @@
 //! Values that SAL would be too slow to make a circuit of, or would make the wrong one, as Z writes them.
 
-use std::fs;
-
 use serde_json::Value;
 
-use crate::common::{process::run, scratch, tools::Tool, z2sal};
+use crate::{check_in_sal, common::tools::Tool};
 
 /// From 0 the relation reaches 1 and 2, and never 3.
 const CLOSURE: &str = r"
@@ -20,13 +18,8 @@ fn an_assignment_of_a_closure_is_checked() {
     if Tool::Sal.skips("an assignment of a closure") {
         return;
     }
-    let folder = scratch();
-    let file = folder.path().join("closure.tex");
-    fs::write(&file, CLOSURE).expect("a writable folder");
-    let finished = run(z2sal()
-        .args(["check", "--json", "--engine", "sal"])
-        .args(["--property", r"never: invariant {3 \notin a}"])
-        .arg(file));
+    let property = r"never: invariant {3 \notin a}";
+    let finished = check_in_sal(CLOSURE, &["--json", "--property", property]);
     let report: Value = serde_json::from_str(&finished.stdout).expect("a JSON report");
     let [invariant, never] = [1, 2].map(|index| &report["properties"][index]);
     assert_eq!(invariant["trace"][1]["state"]["a"], "{0, 1, 2}", "{report}");
@@ -39,8 +32,6 @@ fn negative_numbers_are_subtracted_and_divided_exactly() {
     if Tool::Sal.skips("subtracting negative numbers") {
         return;
     }
-    let folder = scratch();
-    let file = folder.path().join("signs.tex");
     for (low, high) in [(-2, 1), (-4, 3), (-3, 0), (-4, -1), (-1, 0)] {
         let text = format!(
             r"\begin{{zed}}
@@ -51,8 +42,7 @@ fn negative_numbers_are_subtracted_and_divided_exactly() {
     (b \neq 0 \implies (a \div b) * b + a \mod b = a)]
 \end{{zed}}"
         );
-        fs::write(&file, text).expect("a writable folder");
-        let finished = run(z2sal().args(["check", "--engine", "sal"]).arg(&file));
+        let finished = check_in_sal(&text, &[]);
         assert_eq!(finished.status, Some(0), "{}", finished.describe());
     }
 }

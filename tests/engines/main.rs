@@ -19,8 +19,9 @@ use std::{
 };
 
 use common::{
+    engines::Job,
     in_repository,
-    process::{PATIENCE, run},
+    process::{Finished, PATIENCE, run},
     read, scratch, z2sal,
 };
 use nix::{
@@ -29,6 +30,16 @@ use nix::{
 };
 use serde_json::Value;
 use tempfile::TempDir;
+
+/// Runs `check` on this document with the real SAL.
+fn check_in_sal(document: &str, flags: &[&str]) -> Finished {
+    let job = Job::of_text(document);
+    let arguments = ["check", "spec.tex", "--engine", "sal"];
+    run(z2sal()
+        .args(arguments)
+        .args(flags)
+        .current_dir(job.folder()))
+}
 
 #[derive(Clone, Copy)]
 struct Engine {

@@ -29,7 +29,7 @@ use crate::{
     zcore::{Child, ConstantId, Expr, GivenId, Pred, PredKind, Quantifier, Rewriter, Spec, Type},
 };
 use definitions::{Definitions, declaration, reach};
-use relevance::{Needs, loose_in, looseness, relevant, unchecked, without_bystanders};
+use relevance::{Needs, loose_in, looseness, needed_axioms, unchecked};
 
 /// An axiom about fixed constants is true or false whatever the machine does, so it is not worth
 /// more cases than this.
@@ -86,8 +86,7 @@ impl Constants {
         let mut needs = Needs::default();
         trees.iter().for_each(|tree| needs.add(&world, *tree));
         types.iter().for_each(|ty| needs.add_type(&world, ty));
-        let axioms = without_bystanders(&world, axioms, &needs, bounds, warnings);
-        let axioms = relevant(&world, &axioms, &mut needs, warnings);
+        let axioms = needed_axioms(&world, axioms, &mut needs, bounds, warnings);
         let givens: Vec<GivenId> = needs.givens.into_iter().collect();
         bounds
             .listed

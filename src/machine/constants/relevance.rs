@@ -1,5 +1,7 @@
 //! Which constants and axioms matter to a machine.
 
+use std::cell::LazyCell;
+
 use indexmap::IndexSet;
 
 use super::{definitions::declaration, obligations, subject};
@@ -69,28 +71,25 @@ impl Needs {
     }
 }
 
-/// The axioms, less those about set-valued *bystanders* if one of these cannot be stored.
+/// The [relevant] axioms, less those about set-valued *bystanders* if one of these cannot be stored.
 ///
 /// A bystander is a loose constant that the machine never mentions, but that shares an axiom with one
 /// that it does. Without such an axiom the others can only have more solutions, so no proof is wrong.
-pub fn without_bystanders(
+pub fn needed_axioms(
     world: &World,
     mut axioms: Vec<Pred>,
-    mentioned: &Needs,
+    needs: &mut Needs,
     bounds: &Bounds,
     warnings: &mut Vec<Diagnostic>,
 ) -> Vec<Pred> {
-    let mut linked = mentioned.clone();
-    let kept = relevant(world, &axioms, &mut linked, &mut Vec::new());
+    let (mut linked, mut remarks) = (needs.clone(), Vec::new());
+    let kept = relevant(world, &axioms, &mut linked, &mut remarks);
     let constant = |id: &ConstantId| &world.spec().constants[id.0];
-    let bystanders: Vec<ConstantId> = (linked.constants.difference(&mentioned.constants))
+    let bystanders: Vec<ConstantId> = (linked.constants.difference(&needs.constants))
         .filter(|id| world.definition(**id).is_none() && constant(id).ty.element().is_some())
         .copied()
         .collect();
-    if bystanders.is_empty() {
-        return axioms;
-    }
-    let facts = world.start().afresh(&kept);
+    let facts = LazyCell::new(|| world.start().afresh(&kept));
     let is_storable = |id: &ConstantId| {
         let subject = subject(world, *id);
         let shaped = bounds.shape(world, &subject, &facts.value(&subject.term));
@@ -99,7 +98,9 @@ pub fn without_bystanders(
         })
     };
     let Some(vast) = bystanders.iter().find(|id| !is_storable(id)).map(constant) else {
-        return axioms;
+        *needs = linked;
+        warnings.append(&mut remarks);
+        return kept;
     };
     let message = format!(
         "`{}` is too large to store, so the axioms about it, and about any other set that the machine never mentions, are taken on trust",
@@ -112,7 +113,7 @@ pub fn without_bystanders(
     );
     let looseness = looseness(world);
     axioms.retain(|axiom| !(loose_in(&looseness, axiom).iter()).any(|id| bystanders.contains(id)));
-    axioms
+    relevant(world, &axioms, needs, warnings)
 }
 
 /// For each constant, the loose ones that it depends on, or itself if it is loose.
@@ -149,7 +150,7 @@ pub fn loose_in(looseness: &[Vec<ConstantId>], pred: &Pred) -> Vec<ConstantId> {
 }
 
 /// The axioms that bear on what is needed, restated so that no definition has to be listed.
-pub fn relevant(
+fn relevant(
     world: &World,
     axioms: &[Pred],
     needs: &mut Needs,
